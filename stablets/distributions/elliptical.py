@@ -1,0 +1,169 @@
+"""The elliptically contoured (sub-Gaussian) stable law."""
+
+from __future__ import annotations
+
+import numbers
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import solve_triangular
+from scipy.special import betainc
+
+from stablets.distributions import vectors
+from stablets.distributions.box import Probability, box_probability
+from stablets.distributions.engine.radial import mixing_draws, radial
+from stablets.distributions.stable import Stable
+from stablets.numerics import arrays
+from stablets.numerics.arrays import Array, Seed, Size
+from stablets.numerics.nearest import symmetric_matrix
+
+
+def to_correlation(dispersion: Array) -> Array:
+    """The matrix scaled to a unit diagonal."""
+    unit = np.sqrt(np.diag(dispersion))
+    out = dispersion / np.outer(unit, unit)
+    np.fill_diagonal(out, 1.0)
+    return out
+
+
+def tail_dependence(alpha: float, correlation: Array) -> Array:
+    """Schmidt's (2002) coefficient, element by element. The normal law has none."""
+    if alpha == 2:
+        return (correlation >= 1).astype(float)
+    return betainc((alpha + 1) / 2, 0.5, np.clip((1 + correlation) / 2, 0, 1))
+
+
+def radii(centred: Array, factor: Array) -> Array:
+    """The Mahalanobis length of each row, given the Cholesky factor of the dispersion."""
+    white = solve_triangular(factor, centred.T, lower=True, check_finite=False)
+    unit = np.abs(white).max(axis=0, initial=1e-300)  # squares would overflow first
+    return unit * np.linalg.norm(white / unit, axis=0)
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class EllipticalStable:
+    r"""The law with characteristic function :math:`\exp\{i u' \text{loc} - (u' Q u)^{\alpha/2}\}`.
+
+    At alpha 2 it is normal with covariance 2Q.
+
+    Parameters
+    ----------
+    alpha : float
+        The tail index, in (0, 2]. The density needs at least 0.4.
+    dispersion : array_like or DataFrame
+        Q, positive definite. A frame's columns become `names`, by which weights and columns can be given.
+    loc : array_like, optional
+        The centre; the origin by default.
+
+    References
+    ----------
+    Nolan (2013), Multivariate elliptically contoured stable distributions: theory and estimation.
+
+    Examples
+    --------
+    >>> law = st.EllipticalStable(1.71, [[10, 7.5], [7.5, 10]])
+    >>> print(f"{law.pdf([0, 1]):.6f} {law.cdf([1, 1], lower=[-1, -1], rng=0):.4f}")
+    0.012118 0.0497
+    >>> law.project([1, -1])
+    Stable(alpha=1.71, beta=0.0, scale=2.236..., loc=0.0, param='S0')
+    """
+
+    alpha: float
+    dispersion: Array
+    loc: Array
+    names: vectors.Names
+
+    def __init__(self, alpha: float, dispersion: Any, *, loc: Any = None):
+        matrix = symmetric_matrix("dispersion", dispersion)
+        matrix.flags.writeable = False
+        names = tuple(dispersion.columns) if hasattr(dispersion, "columns") else None
+        object.__setattr__(self, "alpha", arrays.tail_index(alpha))
+        object.__setattr__(self, "dispersion", matrix)
+        object.__setattr__(self, "loc", vectors.location(loc, len(matrix), names))
+        object.__setattr__(self, "names", names)
+        self._factor  # noqa: B018  (refuses a matrix that is not positive definite)
+
+    @cached_property
+    def _factor(self) -> Array:
+        try:
+            return np.linalg.cholesky(self.dispersion)
+        except np.linalg.LinAlgError:
+            raise ValueError("dispersion must be positive definite; near_pd finds the nearest that is") from None
+
+    @property
+    def dim(self) -> int:
+        """The number of coordinates."""
+        return len(self.dispersion)
+
+    @property
+    def correlation(self) -> Array:
+        """The dispersion scaled to a unit diagonal."""
+        return to_correlation(self.dispersion)
+
+    def logpdf(self, x: ArrayLike) -> Any:
+        """The log density at points given along the last axis."""
+        points = vectors.points("x", x, self.dim, self.names)
+        rows = points.reshape(-1, self.dim)
+        finite = np.isfinite(rows).all(axis=1)
+        r = np.where(np.isnan(rows).any(axis=1), np.nan, np.inf)
+        r[finite] = radii(rows[finite] - self.loc, self._factor)
+        out = arrays.blockwise(radial(self.alpha, self.dim).log_density, r.reshape(points.shape[:-1]))
+        return out - np.log(np.diag(self._factor)).sum()
+
+    def pdf(self, x: ArrayLike) -> Any:
+        """The density at points given along the last axis."""
+        return np.exp(self.logpdf(x))
+
+    def cf(self, u: ArrayLike) -> Any:
+        """The characteristic function at frequencies given along the last axis."""
+        u = vectors.points("u", u, self.dim, self.names)
+        return np.exp(1j * (u @ self.loc) - np.linalg.norm(u @ self._factor, axis=-1) ** self.alpha)
+
+    def rvs(self, size: Size = None, *, rng: Seed = None) -> Array:
+        """Random draws, of shape ``(*size, dim)``."""
+        generator, shape = np.random.default_rng(rng), vectors.draw_shape(size)
+        mixing = mixing_draws(self.alpha, generator.uniform(0, np.pi, shape), generator.standard_exponential(shape))
+        normal = generator.standard_normal((*shape, self.dim)) @ self._factor.T
+        return self.loc + np.sqrt(2 * mixing)[..., None] * normal
+
+    def project(self, weights: Any) -> Stable:
+        """The law of the weighted sum of the coordinates."""
+        w = vectors.weight_vector(weights, self.dim, self.names)
+        return Stable(self.alpha, scale=float(np.linalg.norm(w @ self._factor)), loc=w @ self.loc)
+
+    def marginal(self, columns: Any) -> EllipticalStable:
+        """The joint law of some coordinates, given by name or position."""
+        chosen = [self._position(c) for c in ([columns] if np.isscalar(columns) else columns)]
+        if not chosen or len(set(chosen)) < len(chosen):
+            raise ValueError("columns must be distinct, and at least one")
+        law = EllipticalStable(self.alpha, self.dispersion[np.ix_(chosen, chosen)], loc=self.loc[chosen])
+        object.__setattr__(law, "names", self.names and tuple(self.names[i] for i in chosen))
+        return law
+
+    def _position(self, column: Any) -> int:
+        if self.names is not None and column in self.names:
+            return self.names.index(column)
+        if isinstance(column, numbers.Integral) and -self.dim <= int(column) < self.dim:
+            return int(column) % self.dim
+        raise ValueError(f"there is no column {column!r}")
+
+    def tail_dependence(self) -> Array:
+        """For each pair, the limit of P(one is beyond its quantile | the other is), in either tail."""
+        return tail_dependence(self.alpha, self.correlation)
+
+    def cdf(self, upper: Any, lower: Any = None, *, rng: Seed = None) -> Probability:
+        """The probability of the box ``lower <= X <= upper``, as a float with an ``error`` attribute.
+
+        The estimate is quasi-Monte Carlo, and ``error`` is three of its standard errors. Limits may be
+        infinite, and one number serves every coordinate.
+        """
+        low, high = (
+            vectors.vector(name, np.full(self.dim, limit) if np.isscalar(limit) else limit, self.dim, self.names)
+            for name, limit in (("lower", -np.inf if lower is None else lower), ("upper", upper))
+        )
+        if (low > high).any():
+            raise ValueError("lower is above upper")
+        return box_probability(self.alpha, self.dispersion, low - self.loc, high - self.loc, rng)

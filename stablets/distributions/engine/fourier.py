@@ -1,0 +1,128 @@
+"""The body of the density, by Fourier inversion onto a fixed table.
+
+The table's nodes and the quadrature's frequencies depend only on a band of alpha. The matrix between
+them is cached, so a table with its exact derivatives is one matrix product. The accuracy is absolute
+(about 1e-16): thin and far tails need the other methods.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from stablets.distributions.engine import exponent
+from stablets.numerics.arrays import Array
+from stablets.numerics.interpolation import chebyshev_basis
+from stablets.numerics.quadrature import gauss_panels
+
+MIN_ALPHA = 0.2
+PANEL_NODES = 10
+_REACH = 21.0  # from here on the Laplace form of the tail is exact to rounding
+_NEGLIGIBLE = 42.0  # the integral stops where the exponent is below minus this
+
+
+@dataclass(frozen=True)
+class Band:
+    """Equal panels in ``asinh(y / unit)``, where y is measured from `origin`."""
+
+    lowest_alpha: float
+    unit: float
+    panel_width: float
+    ray_angle: float  # 0 is the real axis, which is too long a path for small alpha
+
+    @cached_property
+    def panels(self) -> int:
+        """The number of panels on each side of the origin."""
+        return int(np.ceil(np.arcsinh(_REACH / self.unit) / self.panel_width))
+
+    def origin(self, alpha: float, beta: float) -> float:
+        """At small alpha the density has fine structure at the S1 origin, so the table centres there."""
+        return -beta * exponent.tangent(alpha) if self.ray_angle else 0.0
+
+    def coordinate(self, y: Array) -> Array:
+        """The position of y in units of panels, counted from the table's left end."""
+        c = np.arcsinh(y / self.unit if self.ray_angle else y)
+        c *= 1 / self.panel_width
+        c += self.panels
+        return c
+
+    def point(self, coordinate: Array) -> Array:
+        """The inverse of `coordinate`."""
+        return self.unit * np.sinh((coordinate - self.panels) * self.panel_width)
+
+    def stretch(self, y: Array) -> Array:
+        """The derivative of `point`."""
+        return np.hypot(y, self.unit) * self.panel_width
+
+    @cached_property
+    def nodes(self) -> Array:
+        """The interpolation points, (panels, PANEL_NODES), over both sides."""
+        local = (chebyshev_basis(PANEL_NODES)[0] + 1) / 2
+        right = self.unit * np.sinh((np.arange(self.panels)[:, None] + local) * self.panel_width)
+        return np.concatenate([-right[::-1, ::-1], right])
+
+    def _rule(self) -> tuple[Array, Array]:
+        top = _NEGLIGIBLE ** (1 / self.lowest_alpha)
+        if self.ray_angle:
+            # The trapezoid rule in log t, squeezed doubly exponentially towards 0.
+            step = self.ray_angle / 6
+            v = np.arange(-3.6, np.log(top) + 8, step)
+            t = np.exp(v - np.exp(-v) - 6 - 1j * self.ray_angle)
+            return t, step * t * (1 + np.exp(-v))
+        s, w = gauss_panels([0, 1], 40)  # t = s^5 / 2 flattens the cusp of t^alpha at 0
+        parts = [(s**5 / 2, 2.5 * s**4 * w), gauss_panels([0.5, 2], 24)]
+        parts.append(gauss_panels(np.arange(2, top + 4, 4), 48))
+        return np.concatenate([p[0] for p in parts]), np.concatenate([p[1] for p in parts])
+
+    @cached_property
+    def quadrature(self) -> tuple[Array, Array, Array]:
+        """Frequencies, their logs, and the real matrix that maps a spectrum to the nodes right of 0."""
+        t, w = self._rule()
+        waves = np.exp(-1j * np.outer(t, self.nodes[self.panels :])) * (w[:, None] / np.pi)
+        waves[np.abs(waves) < 1e-100] = 0  # subnormal numbers slow the product down
+        return t, np.log(t), np.stack([waves.real, -waves.imag], axis=1).reshape(2 * t.size, -1)
+
+
+_BANDS = (
+    Band(0.8, 1.0, 1 / 16, 0.0),
+    Band(0.55, 2e-3, 1 / 14, 0.19),
+    Band(0.3, 1e-7, 1 / 6, 0.6),
+    Band(MIN_ALPHA, 1e-13, 1 / 4, 0.9),
+)
+
+
+def band_of(alpha: float) -> Band:
+    """The table layout that serves `alpha`."""
+    for band in _BANDS:
+        if alpha >= band.lowest_alpha:
+            return band
+    raise ValueError(f"densities and probabilities need alpha of at least {MIN_ALPHA}, not {alpha}")
+
+
+def density_at_nodes(alpha: float, beta: float, *, derivatives: bool = False) -> Array:
+    """The density at the band's nodes: (1 or 10 functions, panels, PANEL_NODES).
+
+    The ten functions are in the order of `exponent.derivative_factors`.
+    """
+    band = band_of(alpha)
+    t, log_t, matrix = band.quadrature
+    if not band.ray_angle:
+        count = np.searchsorted(t, _NEGLIGIBLE ** (1 / alpha))
+        t, log_t, matrix = t[:count], log_t[:count], matrix[: 2 * count]
+    power = np.exp(alpha * log_t)
+    # On a ray the phase is taken about the S1 origin, which removes its linear term.
+    phase = exponent.tangent(alpha) * power if band.ray_angle else exponent.skew_term(alpha, t, log_t)
+    side = np.array([[-1j], [1j]])  # the left side is the right side of the reflected law
+    spectrum = np.exp(side * beta * phase - power)[None]
+    spectrum[np.abs(spectrum) < 1e-100] = 0
+    if derivatives:
+        h0, h1, h2 = exponent.skew_derivatives(alpha, t, log_t)
+        first = power * log_t
+        spectrum = spectrum * exponent.derivative_factors(
+            -side * t, side * beta * h1 - first, side * h0, side * beta * h2 - first * log_t, side * h1
+        )
+    values = (spectrum.reshape(-1, t.size).view(float) @ matrix).reshape(len(spectrum), 2, -1)
+    both = np.concatenate([values[:, 0, ::-1], values[:, 1]], axis=1)
+    return both.reshape(len(spectrum), 2 * band.panels, PANEL_NODES)

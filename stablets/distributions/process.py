@@ -1,0 +1,128 @@
+"""The stationary ARMA process with stable innovations."""
+
+from __future__ import annotations
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stablets.distributions.codifference_cov import LimitCovariance
+from stablets.distributions.stable import Stable, weighted_sums
+from stablets.numerics import arrays, polynomials
+from stablets.numerics.arrays import Array, Seed
+
+
+@dataclass(frozen=True, init=False)
+class StableProcess:
+    r"""A stationary linear process, :math:`X_t = \sum_i \phi_i X_{t-i} + e_t + \sum_j \theta_j e_{t-j}`.
+
+    Parameters
+    ----------
+    ar, ma : array_like
+        The coefficients as in ``params``: no leading 1, and no change of sign.
+    innovation : Stable
+        The law of the independent innovations.
+
+    References
+    ----------
+    Rosadi and Deistler (2004), Estimating the codifference function of linear time series models with
+    infinite variance.
+
+    Examples
+    --------
+    >>> process = st.StableProcess(ma=[2, 1.111], innovation=st.Stable(1.5))
+    >>> process.normalized_codifference(3).round(5)
+    array([1.     , 0.59903, 0.21343, 0.     ])
+    """
+
+    ar: tuple[float, ...]
+    ma: tuple[float, ...]
+    _: KW_ONLY
+    innovation: Stable
+
+    def __init__(self, ar: ArrayLike = (), ma: ArrayLike = (), *, innovation: Stable):
+        if not isinstance(innovation, Stable):
+            raise TypeError(f"innovation must be a Stable, not {type(innovation).__name__}")
+        object.__setattr__(self, "innovation", innovation)
+        for name, values in (("ar", ar), ("ma", ma)):
+            coefficients = arrays.frozen_array(name, values, 1)
+            arrays.whole_number(f"the length of {name}", coefficients.size, 0, arrays.MAX_LAGS)
+            object.__setattr__(self, name, tuple(coefficients.tolist()))
+        if polynomials.root_radius(np.array(self.ar)) >= 1:
+            raise ValueError("the process is not stationary (ar takes the coefficients without a leading 1)")
+
+    def _memory(self, tolerance: float) -> int:
+        """How many weights it takes for the rest to matter less than `tolerance`."""
+        radius, count = polynomials.root_radius(np.array(self.ar)), len(self.ar) + len(self.ma) + 1
+        if radius > 0:
+            # The extra tenth allows for repeated roots.
+            rate = -min(self.innovation.alpha, 1) * np.log(radius)
+            count += 3 + int(-(1 + 0.1 * (len(self.ar) > 1)) * np.log(tolerance) / rate)
+        if count > arrays.MAX_ROWS:
+            raise ValueError("the process is too close to a unit root: its weights do not die out")
+        return count
+
+    def psi(self, n: int) -> Array:
+        """The first `n` weights of the moving-average form; the first is 1."""
+        count = arrays.whole_number("n", n, 0, 2 * arrays.MAX_ROWS)
+        return polynomials.impulse_response(np.array(self.ar), np.array(self.ma), count)
+
+    def marginal(self) -> Stable:
+        """The stationary law of one observation, in the innovation's parameterisation."""
+        beta, scale, loc = (v[-1] for v in weighted_sums(self.innovation, self.psi(self._memory(1e-15))))
+        return Stable(self.innovation.alpha, beta, scale=scale, loc=loc).to(self.innovation.param)
+
+    def simulate(self, nobs: int, *, rng: Seed = None) -> Array:
+        """A path from the stationary distribution."""
+        count, burn = arrays.whole_number("nobs", nobs, 1, arrays.MAX_ROWS), self._memory(1e-8) - 1
+        shocks = self.innovation.rvs(count + burn, rng=rng)
+        return polynomials.arma_filter(np.array(self.ar), np.array(self.ma), shocks)[burn:]
+
+    def codifference(self, nlags: int, s: float = 1.0) -> Array:
+        r"""The codifference at lags 0 to `nlags` and frequency `s`.
+
+        It is :math:`|s \cdot \text{scale}|^\alpha \sum_j (|\psi_j|^\alpha + |\psi_{j+k}|^\alpha -
+        |\psi_{j+k} - \psi_j|^\alpha)`: positive at lag 0, and :math:`s^2` times the autocovariance at alpha 2.
+        For skewed innovations this is the real part.
+        """
+        lags, memory = arrays.whole_number("nlags", nlags, 0, arrays.MAX_LAGS), self._memory(1e-15)
+        alpha, psi = self.innovation.alpha, self.psi(memory + lags)
+        power = np.abs(psi) ** alpha
+        sums = [
+            (power[:memory] + power[k : k + memory] - np.abs(psi[k : k + memory] - psi[:memory]) ** alpha).sum()
+            for k in range(lags + 1)
+        ]
+        return abs(arrays.real_number("s", s) * self.innovation.scale) ** alpha * np.array(sums)
+
+    def normalized_codifference(self, nlags: int) -> Array:
+        """The codifference over its value at lag 0; the autocorrelation at alpha 2."""
+        values = self.codifference(nlags, 1 / self.innovation.scale)
+        return values / values[0]
+
+    def codifference_cov(self, nlags: int, grid: ArrayLike) -> tuple[Array, Array]:
+        """The limit covariances of the real and of the imaginary parts of the sample normalised codifference.
+
+        Rows and columns run over lags 1 to `nlags` and, within each lag, over the frequencies of `grid`.
+        Divide by the number of observations.
+        """
+        lags, frequencies = arrays.whole_number("nlags", nlags, 1, arrays.MAX_LAGS), check_grid(grid)
+        arrays.whole_number("nlags times the size of grid", lags * frequencies.size, 1, arrays.MAX_COLUMNS)
+        limit, span = limit_covariance(self, lags, frequencies, 1e-12), range(1, lags + 1)
+        real, imag = (np.block([[limit.block(a, b, imaginary=i) for b in span] for a in span]) for i in (False, True))
+        return real, imag
+
+
+def limit_covariance(process: StableProcess, nlags: int, grid: Array, tolerance: float) -> LimitCovariance:
+    """The covariance by blocks, so that bands pay only for the diagonal."""
+    memory = process._memory(tolerance)
+    return LimitCovariance(process.psi(memory + nlags), memory, process.innovation, grid, tolerance)
+
+
+def check_grid(grid: ArrayLike) -> Array:
+    """Distinct positive frequencies."""
+    values = arrays.frozen_array("grid", grid, 1)
+    arrays.whole_number("the size of grid", values.size, 1, 500)
+    if (values <= 0).any() or np.unique(values).size < values.size:
+        raise ValueError("grid must hold distinct positive frequencies")
+    return values

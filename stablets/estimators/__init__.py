@@ -1,0 +1,1 @@
+"""One published method a file: arrays in, a frozen dataclass out."""

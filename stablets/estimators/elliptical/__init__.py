@@ -1,0 +1,1 @@
+"""Estimators of the elliptical stable law. Data is (columns, observations)."""

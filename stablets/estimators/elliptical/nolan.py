@@ -1,0 +1,94 @@
+"""The projection estimator (Nolan, 2013, section 3.2): margins first, then the scales of pairwise sums.
+
+With p and m the squared scales of the sum and the difference of two standardised columns, their
+correlation is ``(p - 2) / 2`` ("sum"), ``(p - m) / 4`` ("difference") or ``(p - m) / (p + m)`` ("ratio").
+"regression" fits the quadratic form to eight directions, of which the two axes say nothing about it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stablets.distributions.engine.fourier import MIN_ALPHA
+from stablets.estimators.elliptical.estimate import EllipticalEstimate, Influence
+from stablets.estimators.elliptical.margins import Margins
+from stablets.estimators.elliptical.scales import LikelihoodScales, WaveScales
+from stablets.numerics.arrays import Array
+
+PAIRS = ("ratio", "sum", "difference", "regression")
+_NEAR, _FAR = np.sqrt(2) * np.cos(np.pi / 8), np.sqrt(2) * np.sin(np.pi / 8)
+
+
+def _directions(pairs: str) -> list[tuple[float, float]]:
+    return [(1.0, 1.0), (_NEAR, _FAR), (_FAR, _NEAR)] if pairs == "regression" else [(1.0, 1.0)]
+
+
+def _combine(pairs: str, squares: Array) -> tuple[Array, Array]:
+    """Correlations from squared scales (directions, 2, pairs), with their derivatives in those."""
+    plus, minus = squares[0]
+    if pairs == "ratio":
+        return (plus - minus) / (plus + minus), np.array([[2 * minus, -2 * plus]]) / (plus + minus) ** 2
+    if pairs == "sum":
+        return plus / 2 - 1, np.array([[[0.5], [0.0]]])
+    cross = np.prod(_directions(pairs), axis=1)
+    slopes = np.multiply.outer(cross / (4 * cross @ cross), [[1.0], [-1.0]])
+    return (slopes * squares).sum(axis=(0, 1)), slopes
+
+
+def _scales(alpha: float, margins: Margins) -> WaveScales | LikelihoodScales:
+    return (LikelihoodScales if margins.waves is None else WaveScales)(max(alpha, MIN_ALPHA))
+
+
+@dataclass(frozen=True, eq=False)
+class Projection(EllipticalEstimate):
+    """`squares` holds the squared scales of the projections: (directions, 2, pairs)."""
+
+    margins: Margins
+    pairs: str
+    squares: Array
+
+    def influence(self, rows: Array) -> Influence:
+        scale, engine = self.margins.params[:, 2], _scales(self.alpha, self.margins)
+        by_alpha, by_log_scale, by_loc = np.zeros(rows.shape[1]), np.empty(rows.shape), np.empty(rows.shape)
+        for i, row in enumerate(rows):
+            effect = self.margins.influence(i, row)
+            by_alpha += effect[0] * (self.margins.params[i, 0] < 2 or self.alpha < 2) / len(rows)
+            by_log_scale[i], by_loc[i] = effect[2] / scale[i], effect[3]
+        z = (rows - self.loc[:, None]) / scale[:, None]
+
+        def of_correlation(i: Array, j: Array) -> Array:
+            squares = self.squares[:, :, i * (i - 1) // 2 + j]
+            correlation, slopes = _combine(self.pairs, squares)
+            out, on_alpha, on_i, on_j = np.zeros((i.size, z.shape[1])), 0.0, 0.0, 0.0
+            for (a, b), both, both_slopes in zip(_directions(self.pairs), squares, slopes):
+                for signed, square, slope in zip((b, -b), both, both_slopes):
+                    effect, shift = engine.influence(a * z[i] + signed * z[j], np.sqrt(square))
+                    out += (2 * slope * square)[:, None] * effect
+                    on_alpha = on_alpha + 2 * slope * square * shift
+                    # A margin's scale that is too large shrinks its standardised column.
+                    on_i = on_i - 2 * slope * (a * a + a * signed * correlation)
+                    on_j = on_j - 2 * slope * (b * b + a * signed * correlation)
+            out += np.outer(on_alpha, by_alpha)
+            return out + np.c_[on_i] * by_log_scale[i] + np.c_[on_j] * by_log_scale[j]
+
+        def entries(i: Array, j: Array) -> Array:
+            out, off = self.dispersion[i, j, None] * (by_log_scale[i] + by_log_scale[j]), i != j
+            if off.any():
+                out[off] += (scale[i] * scale[j])[off, None] * of_correlation(i[off], j[off])
+            return out
+
+        return Influence(by_alpha, by_loc, entries)
+
+
+def fit(rows: Array, margins: Margins, pairs: str) -> Projection:
+    """Alpha is the mean of the margins' alphas; locations and the diagonal are the margins' own."""
+    alphas, _, scale, loc = margins.params.T
+    alpha, engine = float(alphas.mean()), _scales(float(alphas.mean()), margins)
+    z = (rows - loc[:, None]) / scale[:, None]
+    squares = np.array([engine.squared(z, a, b) for a, b in _directions(pairs)])
+    correlation = np.zeros((len(z), len(z)))
+    correlation[np.tri(len(z), k=-1, dtype=bool)] = _combine(pairs, squares)[0]
+    dispersion = (correlation + correlation.T + np.eye(len(z))) * np.outer(scale, scale)
+    return Projection(alpha, loc.copy(), dispersion, "", margins, pairs, squares)

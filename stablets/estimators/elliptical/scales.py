@@ -1,0 +1,127 @@
+"""The scale of the projections ``a Z_i + b Z_j`` of a symmetric law with known alpha, for all pairs."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from stablets.distributions.engine.scores import log_density_derivatives
+from stablets.estimators.omelchenko import projection
+from stablets.numerics import ecf
+from stablets.numerics.arrays import Array
+
+_RUNG = 2.25  # the ratio of -log phi from one frequency to the next
+_BELOW, _WINDOW, _MAX_RUNGS = 3, 5, 36
+_ANCHOR = 0.7  # a pair's window is placed about the first rung where -log phi passes this
+_BINS = np.geomspace(0.35, 3.0, 48)
+
+
+class WaveScales:
+    """Likelihood projections on five cosines, taken from one ladder of frequencies.
+
+    Each rung costs two matrix products for all pairs. The ladder grows until the most nearly collinear
+    pair has its window, so small scales are estimated as well as large ones.
+    """
+
+    def __init__(self, alpha: float):
+        self.alpha, self.lowest = alpha, _ANCHOR / (2**alpha * _RUNG**_BELOW)
+        self.offsets = _RUNG ** np.arange(-_BELOW, _WINDOW - _BELOW)
+        weights, by_alpha = [], []
+        for decay in _BINS:
+            _, slopes, scores = projection(alpha, 1.0, (decay * self.offsets) ** (1 / alpha))
+            weights.append(scores[1, :_WINDOW] / (scores[1] @ slopes[1]))
+            by_alpha.append(-weights[-1] @ slopes[0, :_WINDOW])
+        self._weights, self._by_alpha = np.array(weights).T.copy(), np.array(by_alpha)
+
+    @staticmethod
+    def _bin(decay: Array) -> Array:
+        place = np.log(decay / _BINS[0]) / np.log(_BINS[1] / _BINS[0])
+        return np.clip(place + 0.5, 0, _BINS.size - 1).astype(np.intp)
+
+    def squared(self, z: Array, a: float, b: float) -> Array:
+        """Squared scales of ``a Z_i + b Z_j`` and of ``a Z_i - b Z_j`` for i > j: (2, pairs)."""
+        lower = np.flatnonzero(np.tri(len(z), k=-1, dtype=bool))
+        anchor = np.zeros(2 * lower.size, dtype=np.intp)  # 0 until the pair has passed it
+        window, recent = np.empty((_WINDOW, anchor.size)), []
+        for rung in range(_MAX_RUNGS):
+            t = (self.lowest * _RUNG**rung) ** (1 / self.alpha)
+            means = np.concatenate([m.take(lower) for m in ecf.pair_means(z, a * t, b * t)])
+            recent = [*recent[1 - _WINDOW :], means]
+            if rung > _BELOW:
+                done = np.flatnonzero(anchor == rung - 1)
+                for row, values in zip(window, recent):
+                    row[done] = values[done]
+                if anchor.all():
+                    break
+            if rung >= _BELOW:
+                anchor[(anchor == 0) & ((means < np.exp(-_ANCHOR)) | (rung == _MAX_RUNGS - 2))] = rung
+        out = np.empty(anchor.size)
+        for start in range(0, out.size, 16_384):
+            some = slice(start, start + 16_384)
+            out[some] = self._solve(window[:, some]) / (self.lowest * _RUNG ** anchor[some])
+        return (out ** (2 / self.alpha)).reshape(2, -1)
+
+    def _solve(self, means: Array) -> Array:
+        """-log phi at the anchor, by scoring steps."""
+        decay = -np.log(np.clip(means[_BELOW], 0.1, 1 - 1e-16))
+        for _ in range(2):
+            gaps = means - np.exp(-np.multiply.outer(self.offsets, decay))
+            step = np.einsum("kp,kp->p", self._weights.take(self._bin(decay), axis=1), gaps)
+            decay *= np.exp(np.clip(self.alpha * step, -0.7, 0.7))
+        return decay
+
+    def influence(self, y: Array, scale: Array) -> tuple[Array, Array]:
+        """For projections `y` (pairs, n): the influence on log scale, and its derivative in the assumed alpha."""
+        base = self.lowest * scale**self.alpha
+        decay = base * _RUNG ** np.maximum(np.ceil(np.log(_ANCHOR / base) / np.log(_RUNG)), _BELOW)
+        slot = self._bin(decay)
+        # Single precision is ample for a standard error, and its cosine is several times faster.
+        z, out = np.clip(y / scale[:, None], -1e6, 1e6).astype(np.float32), np.zeros(y.shape, dtype=np.float32)
+        for offset, weights in zip(self.offsets, self._weights):
+            t = ((offset * decay) ** (1 / self.alpha)).astype(np.float32)
+            out += weights[slot, None].astype(np.float32) * np.cos(t[:, None] * z)
+        return out - out.mean(axis=1, keepdims=True, dtype=float), self._by_alpha[slot]
+
+
+class LikelihoodScales:
+    """Maximum likelihood, by scoring from `WaveScales` with the score tabulated in log|y|."""
+
+    _STEP, _LOW, _HIGH = 0.005, -16.0, 24.0
+
+    def __init__(self, alpha: float):
+        self._start = WaveScales(alpha)
+        y = np.exp(np.arange(self._LOW, self._HIGH, self._STEP))
+        f = log_density_derivatives(min(alpha, 2 - 1e-5), 0.0, y)
+        self._score = -1 - y * f[1]
+        mass = 2 * self._STEP * y * np.exp(f[0])
+        self._information = mass @ self._score**2
+        self._by_alpha = -(mass * self._score) @ f[2] / self._information
+        self._slope = np.append(np.diff(self._score), 0)
+
+    def _scores(self, log_y: Array) -> tuple[Array, Array]:
+        place = np.clip((log_y - self._LOW) / self._STEP, 0, self._score.size - 1)
+        cell = place.astype(np.intp)
+        slope = self._slope.take(cell)
+        return self._score.take(cell) + slope * (place - cell), slope
+
+    def squared(self, z: Array, a: float, b: float) -> Array:
+        """As `WaveScales.squared`."""
+        log_scales = np.log(self._start.squared(z, a, b)) / 2
+        first, second = np.tril_indices(len(z), -1)
+        step = max(1, 32_768 // z.shape[1])
+        for sign, log_scale in zip((1, -1), log_scales):
+            for start in range(0, first.size, step):
+                some = slice(start, start + step)
+                log_y = np.log(np.abs(a * z[first[some]] + sign * b * z[second[some]]) + 1e-300)
+                for _ in range(20):
+                    score, slope = self._scores(log_y - log_scale[some, None])
+                    move = score.mean(axis=1) / np.maximum(slope.mean(axis=1) / self._STEP, self._information / 4)
+                    log_scale[some] += np.clip(move, -0.5, 0.5)
+                    if np.abs(move).max() < 2e-3:  # Newton's next step would be its square
+                        break
+        return np.exp(2 * log_scales)
+
+    def influence(self, y: Array, scale: Array) -> tuple[Array, Array]:
+        """As `WaveScales.influence`."""
+        score, slope = self._scores(np.log(np.abs(y) / scale[:, None] + 1e-300))
+        information = np.maximum(slope.mean(axis=1, keepdims=True) / self._STEP, self._information / 4)
+        return score / information, np.full(len(y), self._by_alpha)

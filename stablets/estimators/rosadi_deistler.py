@@ -1,0 +1,137 @@
+"""The sample codifference (Rosadi and Deistler, 2004, equations 10 and 11) and its sample covariances."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import nnls
+from scipy.signal import correlate
+
+from stablets.estimators import kogon_williams
+from stablets.numerics import ecf
+from stablets.numerics.arrays import Array
+
+_BLOCK = 8_192
+_NOISE = 2.5  # a characteristic function under this many standard errors is lost
+
+
+@dataclass(frozen=True, eq=False)
+class SampleCodifference:
+    """`values` is (lags from 0, frequencies); `joint` is the characteristic function of each lag's difference."""
+
+    grid: Array
+    values: Array
+    joint: Array
+    phi: Array
+    lost: Array
+
+    @property
+    def normalized(self) -> Array:
+        """Each frequency over its value at lag 0."""
+        return self.values / self.values[0].real
+
+
+def _centred_waves(x: Array, frequency: float) -> Array:
+    out = np.empty(x.size, dtype=complex)
+    out.real, out.imag = ecf.waves(frequency * x)
+    return out
+
+
+def estimate(x: Array, nlags: int, grid: Array) -> SampleCodifference:
+    """At one frequency, all lags are one autocorrelation of exp(i s x) - 1. Centre `x` first."""
+    n, lags = x.size, np.arange(nlags + 1)
+    products, totals = np.zeros((nlags + 1, grid.size), dtype=complex), np.zeros(grid.size, dtype=complex)
+    step = max(_BLOCK, 16 * nlags)
+    for start in range(0, n, step):
+        size = min(step, n - start)
+        block = np.pad(x[start : start + size + nlags], (0, max(0, start + size + nlags - n)))  # 0 adds nothing
+        for j, frequency in enumerate(grid):
+            c = _centred_waves(block, frequency)
+            totals[j] += c[:size].sum()
+            products[:, j] += np.correlate(c, c[:size]) if nlags < 150 else correlate(c, c[:size], "valid")
+
+    def means_without(ends: Array) -> Array:
+        cosine, sine = ecf.waves(np.multiply.outer(np.append(0, ends), grid))
+        return (totals - np.cumsum(cosine + 1j * sine, axis=0)) / (n - lags)[:, None]
+
+    later, earlier = means_without(x[:nlags]), means_without(x[::-1][:nlags]).conj()
+    both, covariance = (1 + later) * (1 + earlier), products / (n - lags)[:, None] - later * earlier
+    with np.errstate(divide="ignore", invalid="ignore"):
+        values = np.sqrt(1 - lags / n)[:, None] * ecf.log_one_plus(covariance / both)
+    values[0] = values[0].real
+    joint, phi = both + covariance, 1 + later[0]
+    lost = np.minimum(np.abs(joint).min(axis=0), np.abs(phi)) < _NOISE / np.sqrt(n)
+    return SampleCodifference(grid, values, joint, phi, lost)
+
+
+def estimate_on_default_grid(x: Array, nlags: int) -> SampleCodifference:
+    """Twenty equal steps in units of the series' scale: lower for heavy tails, or if noise drowns the top."""
+    alpha, _, scale, _ = kogon_williams.regress(x[None, :: 1 + x.size // 50_000], symmetric=True).params[0]
+    top = np.interp(alpha, [0.5, 1.0, 1.3, 1.8, 2.0], [0.4, 0.45, 0.65, 0.75, 0.6]) / scale
+    for _ in range(5):
+        found = estimate(x, nlags, top * np.arange(1, 21) / 20)
+        if not found.lost.any():
+            break
+        top /= 2
+    return found
+
+
+def white_noise_cov(x: Array, found: SampleCodifference) -> tuple[Array, Array]:
+    """n times the covariances of the real and of the imaginary parts at one lag, for any i.i.d. law."""
+    r, phi = found.grid.size, found.phi
+    cov = ecf.sample_wave_cov(x, found.grid)
+    cc, cs, ss = cov[:r, :r], cov[:r, r:], cov[r:, r:]
+    unit = np.outer(*2 * [np.abs(phi) ** 2 * found.values[0].real])
+    minus, plus = ((cc + ss) ** 2 + (cs.T - cs) ** 2) / unit, ((cc - ss) ** 2 + (cs.T + cs) ** 2) / unit
+    return (minus + plus) / 2, (minus - plus) / 2
+
+
+def minimum_variance_weights(cov: Array) -> Array:
+    """Non-negative weights that sum to 1 and minimise ``w' cov w``."""
+    cov = cov / np.diag(cov).min()
+    factor = np.linalg.cholesky(cov + 1e-9 * np.diag(np.diag(cov)))
+    weights = nnls(factor.T, np.linalg.solve(factor, np.ones(len(cov))), maxiter=100 * len(cov))[0]
+    return weights / weights.sum()
+
+
+def hac_cov(x: Array, found: SampleCodifference, weights: Array) -> Array:
+    """n times the covariance of the weighted real parts over lags, from the linearised terms.
+
+    The kernel is Bartlett's, at twice Andrews' (1991) plug-in bandwidth for an AR(1).
+    """
+    nlags = len(found.values) - 1
+    n, share = x.size - nlags, weights / found.values[0].real
+    terms = np.empty((nlags, n))
+    for start in range(0, n, _BLOCK):
+        size = min(_BLOCK, n - start)
+        cosine, sine = ecf.waves(np.multiply.outer(found.grid, x[start : start + size + nlags]))
+        wave = 1 + cosine + 1j * sine
+        past, single = wave[:, :size].conj(), (wave / found.phi[:, None]).real
+        for k in range(1, nlags + 1):
+            own = (share * (1 - found.normalized[k].real)) @ single
+            pair = ((share / found.joint[k]) @ (wave[:, k : k + size] * past)).real
+            terms[k - 1, start : start + size] = pair - own[:size] - own[k : k + size]
+    terms -= terms.mean(axis=1, keepdims=True)
+    first = np.einsum("kt,kt->k", terms[:, 1:], terms[:, :-1]) / np.einsum("kt,kt->k", terms, terms)
+    first = np.clip(first, -0.97, 0.97)
+    width = int(min(2 * 1.1447 * (n * np.mean((2 * first / (1 - first**2)) ** 2)) ** (1 / 3) + 2, n / 4 + 1))
+    for row in terms:  # Bartlett's estimate is the variance of moving sums, here taken round a circle
+        total = np.cumsum(np.concatenate([[0], row, row[: width - 1]]))
+        row[:] = total[width:] - total[:-width]
+    return terms @ terms.T / (width * (n - width))
+
+
+def absorbed_share(x: Array, found: SampleCodifference, weights: Array, variance: float) -> float:
+    """The degrees of freedom that fitting one ARMA coefficient takes from a portmanteau test of residuals `x`.
+
+    It is the squared correlation between the statistic at one lag and the coefficient's score
+    ``sum score(e[t]) e[t - k]``. That is 1 for normal innovations. It tends to 0 for alpha < 2, where the
+    largest few e dominate the score and the estimate converges faster than root n.
+    """
+    x = x[:200_000] - x[:200_000].mean()
+    cosine, sine = ecf.waves(np.multiply.outer(found.grid, x))
+    odd = ((1 + cosine + 1j * sine) / found.phi[:, None]).imag
+    information = (found.grid**2 / odd.var(axis=1)).max()  # of the location, by projection on the best sine
+    slope = (weights * found.grid / found.values[0].real) @ (odd @ x) / x.size
+    return float(min(slope**2 / (variance * information * x.var()), 1.0))

@@ -1,0 +1,185 @@
+"""The U-statistic for the tail index (Fan, 2006), in any dimension.
+
+For a strictly stable law X + Y has the law of 2^(1/alpha) X, so the kernel
+``[log|x + y| - (log|x| + log|y|) / 2] / log 2`` has mean 1 / alpha.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stablets.distributions.engine import exponent
+from stablets.estimators import kogon_williams
+from stablets.estimators.estimate import Estimate, law_estimate
+from stablets.estimators.mle import fit as mle
+from stablets.numerics.arrays import Array, Seed
+
+EXACT_UP_TO = 20_000
+_BLOCK = 65_536
+_SHARP_PEAK = 0.75  # below this alpha the centre needs the precision of maximum likelihood
+_TOO_SMALL_FOR_LIKELIHOOD = 0.27
+_STRICT = 'Method "ustat" assumes a strictly stable law; beta and loc are "ecf" estimates.'
+
+
+@dataclass(frozen=True, eq=False)
+class TailIndex:
+    """`influence` is each kept row's first-order effect on alpha, times their number."""
+
+    alpha: float
+    bse: float
+    centre: Array
+    exact: bool
+    kept: Array
+    influence: Array
+    notes: tuple[str, ...]
+
+
+def _soft_log(squares: Array, floor: float) -> Array:
+    """log(squares), in place. Below `floor` it is a parabola with the same mean over a flat density."""
+    if not floor:
+        return np.log(np.maximum(squares, 1e-32, out=squares), out=squares)
+    low = squares < floor
+    ratio = squares[low] / floor
+    np.log(np.maximum(squares, floor, out=squares), out=squares)
+    squares[low] += 3 * (ratio - 1)
+    return squares
+
+
+def _pair_means(x: Array, sign: int, floor: float) -> Array:
+    """For each row i, the mean over j != i of log|x_i + sign x_j|."""
+    n, dim = x.shape
+    norms, ones = (x * x).sum(axis=1), np.ones(n)
+    left = np.column_stack([2 * sign * x, norms, ones])
+    right = np.vstack([x.T, ones, norms])
+    total, height = np.zeros(n), max(8, _BLOCK // n)
+    for i in range(0, n, height):
+        if dim == 1:
+            squares = np.square(x[i : i + height] + sign * x[i:, 0])
+        else:
+            squares = left[i : i + height] @ right[:, i:]
+        logs = _soft_log(squares, floor)
+        size = len(logs)
+        np.fill_diagonal(logs, 0)
+        total[i : i + size] += logs @ ones[i:]
+        total[i + size :] += (ones[:size] @ logs)[size:]
+    return total / (2 * (n - 1))
+
+
+def _grouped_pair_means(x: Array, sign: int, floor: float, rng: Seed) -> Array:
+    """`_pair_means`; past `EXACT_UP_TO` rows, within random groups that hold about as many pairs."""
+    n = len(x)
+    if n <= EXACT_UP_TO:
+        return _pair_means(x, sign, floor)
+    out = np.empty(n)
+    size = max(200, EXACT_UP_TO**2 // n)
+    for group in np.array_split(np.random.default_rng(rng).permutation(n), -(-n // size)):
+        out[group] = _pair_means(x[group], sign, floor)
+    return out
+
+
+def _usable_rows(x: Array) -> Array:
+    """All rows but the exact zeros that rounding cannot explain, such as a stale price leaves."""
+    radius = np.linalg.norm(x, axis=1)
+    zeros, others = np.flatnonzero(radius == 0), np.sort(radius[radius > 0])
+    keep = np.ones(len(x), dtype=bool)
+    if zeros.size > 1:
+        # A flat density near 0 fills a ball in proportion to its volume; rounding moves mass within it.
+        reach = others[min(max(others.size // 20, 2 * zeros.size), others.size // 4)] * (1 + 1e-9)
+        step = others[0] / 2  # on a lattice, rounding fills half a step beyond the last point counted
+        inner, outer = np.searchsorted(others, [reach, 2 * reach])
+        dim = min(x.shape[1], 30)
+        expected = (outer - inner) / (((2 * reach + step) / (reach + step)) ** dim - 1) - inner
+        if zeros.size - max(expected, 0) > 0.15 * inner + 3 * np.sqrt(2 * inner):
+            keep[zeros[int(max(expected, 0)) :]] = False
+    return keep
+
+
+def _tie_floor(x: Array, centred: Array) -> float:
+    """The squared radius within which logs are smoothed: 0 unless the data has ties or opposite pairs."""
+    signed = x * np.where(x[np.arange(len(x)), (x != 0).argmax(axis=1)] < 0, -1, 1)[:, None]
+    counts = np.unique(signed @ np.sqrt(np.arange(2.0, x.shape[1] + 2)), return_counts=True)[1]
+    squares = (centred * centred).sum(axis=1)
+    if counts.max() == 1 and squares.min() > 0:
+        return 0.0
+    share = np.clip(4 * counts.max() / len(x), 0.03, 0.5)
+    return float(np.quantile(squares[squares > 0], share))
+
+
+def strict_centre(x: Array, symmetric: bool = False) -> tuple[Array, Array, float]:
+    """Each column's S1 location, its influence (columns, n), and a pilot alpha."""
+    rows = np.ascontiguousarray(x.T)
+    found = kogon_williams.regress(rows, symmetric=symmetric)
+    params, pilot = found.params.copy(), found.params[:, 0].mean()
+    if pilot < _TOO_SMALL_FOR_LIKELIHOOD:
+        # The S1 origin is a known quantile, and the density there is too high for it to err.
+        below = 0.5 - np.arctan(params[:, 1] * exponent.tangent(pilot)) / (np.pi * pilot)
+        origin = [np.quantile(row, np.clip(p, 0, 1)) for row, p in zip(rows, below)]
+        return np.array(origin), np.zeros(rows.shape), float(pilot)
+    effects = [found.influence(i, row) for i, row in enumerate(rows)]
+    if pilot < _SHARP_PEAK:
+        for i, row in enumerate(rows):
+            better = mle.fit_law(row[:100_000], np.array([np.nan, 0 if symmetric else np.nan, np.nan, np.nan]))
+            if not better.problem and np.isfinite(effect := mle.law_influence(row, better.params)).all():
+                params[i], effects[i] = better.params, effect
+    alphas, beta, scale, loc = params.T
+    alpha = float(alphas.mean())
+    tangent = float(np.clip(exponent.tangent(alpha), -1e4, 1e4))
+    influence = np.array([e[3] - tangent * (s * e[1] + b * e[2]) for e, s, b in zip(effects, scale, beta)])
+    influence -= np.outer(beta * scale, sum(e[0] for e in effects) / len(rows)) * np.pi / 2 * (1 + tangent**2)
+    return loc - beta * scale * tangent, influence, alpha
+
+
+def tail_index(data: Array, *, centre: bool, symmetric: bool = False, rng: Seed = 0) -> TailIndex:
+    """Estimate alpha from the rows of `data`, with the standard error of the Hoeffding projection."""
+    kept = _usable_rows(data)
+    x = data[kept]
+    n, dim = x.shape
+    origin, moves, pilot = strict_centre(x, symmetric) if centre else (np.zeros(dim), None, None)
+    z = x - origin
+    unit = np.median(np.linalg.norm(z[z.any(axis=1)], axis=1))
+    z /= unit
+    floor = _tie_floor(x, z)
+    if floor and pilot is None:
+        pilot = strict_centre(x, True)[2]
+    squares = (z * z).sum(axis=1)
+    own = _soft_log(squares.copy(), floor) / 2
+    # A sum is 2^(1/alpha) times as wide, so smoothing it that much further out leaves no bias.
+    pairs = _grouped_pair_means(z, 1, floor * 4 ** (1 / pilot) if pilot else 0.0, rng)
+    inverse = float(pairs.mean() - own.mean()) / np.log(2)
+    effect = (2 * (pairs - pairs.mean()) - (own - own.mean())) / np.log(2)
+    if moves is not None and pilot:
+        # The mean of z / |z|^2, smoothed at two widths and extrapolated to none.
+        width = max(0.01, floor)
+        pull = (2 / (squares + width) - 1 / (squares + 4 * width)) @ z / n
+        effect += (1 - 2 ** (1 - 1 / pilot)) / np.log(2) * (pull / unit) @ moves
+    alpha = 1 / max(inverse, 0.5)
+    notes = []
+    if not kept.all():
+        notes.append(f"{(~kept).sum()} exact zeros, more than rounding explains, were left out.")
+    if floor:
+        notes.append("The data has ties or opposite pairs, so the logarithm is smoothed near zero.")
+    if n > EXACT_UP_TO:
+        notes.append(f"Past {EXACT_UP_TO:,} rows the U-statistic is incomplete: pairs lie in seeded groups.")
+    influence = -(alpha**2) * effect
+    bse = float(influence.std(ddof=1) / np.sqrt(n))
+    return TailIndex(alpha, bse, origin, n <= EXACT_UP_TO, kept, influence, tuple(notes))
+
+
+def fit(x: Array, *, symmetric: bool) -> Estimate:
+    """One series. The scale comes from the mean of log|X - Y|, which needs no centre."""
+    index = tail_index(x[:, None], centre=True, symmetric=symmetric)
+    x, alpha = x[index.kept], index.alpha
+    pilot = kogon_williams.regress(x[None], symmetric=symmetric)
+    _, beta, unit, loc = pilot.params[0]
+    z = (x[:, None] - loc) / unit
+    pairs = _grouped_pair_means(z, -1, _tie_floor(x[:, None], z), 0)
+    constant = np.log(2) + np.euler_gamma
+    scale = unit * np.exp(pairs.mean() - constant / alpha + np.euler_gamma)
+    effect = pilot.influence(0, x)
+    effect[0] = index.influence
+    effect[2] = scale * (2 * (pairs - pairs.mean()) + (alpha < 2) * constant / alpha**2 * index.influence)
+    params = np.array([alpha, beta * (alpha < 2), scale, loc])
+    fixed = np.array([False, symmetric, False, False])
+    return law_estimate(params, effect @ effect.T / x.size**2, fixed, notes=(_STRICT, *index.notes))

@@ -1,0 +1,1 @@
+"""Interpolation, quadrature, optimisation and matrix repair, on plain arrays."""

@@ -1,0 +1,99 @@
+"""Empirical characteristic functions and their covariances."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from stablets.numerics.arrays import Array
+
+_BLOCK = 32_768
+
+
+def waves(angle: Array) -> tuple[Array, Array]:
+    """cos(angle) - 1 and sin(angle). One tangent gives both, and keeps the first accurate near 0."""
+    tangent = np.tan(angle / 2)
+    sine = tangent * tangent
+    sine += 1
+    np.divide(tangent, sine, out=sine)
+    sine *= 2
+    tangent *= sine
+    return np.negative(tangent, out=tangent), sine
+
+
+def ecf_minus_one(rows: Array, frequencies: Array) -> Array:
+    """The mean of exp(i t x) - 1 for each row of `rows` (m, n) and each frequency t: (m, frequencies)."""
+    out = np.zeros((len(rows), frequencies.size), dtype=complex)
+    n = rows.shape[1]
+    width = min(n, max(1, _BLOCK // frequencies.size))
+    height = max(1, _BLOCK // (width * frequencies.size))
+    for i in range(0, len(rows), height):
+        for j in range(0, n, width):
+            cosine, sine = waves(rows[i : i + height, None, j : j + width] * frequencies[:, None])
+            out[i : i + height] += cosine.sum(axis=2) + 1j * sine.sum(axis=2)
+    return out / n
+
+
+def log_one_plus(z: Array) -> Array:
+    """log(1 + z) for complex z. NumPy's log1p loses the real part of a small complex argument."""
+    with np.errstate(divide="ignore"):
+        modulus = np.log1p(np.maximum(z.real * (2 + z.real) + z.imag**2, -1)) / 2
+    return modulus + 1j * np.arctan2(z.imag, 1 + z.real)
+
+
+def stacked_waves(x: Array, frequencies: Array) -> Array:
+    """The rows cos(t x) - 1 for each frequency t, then the rows sin(t x)."""
+    return np.concatenate(waves(np.multiply.outer(frequencies, x)))
+
+
+def sample_wave_cov(x: Array, frequencies: Array) -> Array:
+    """The sample covariance of `stacked_waves`."""
+    size = 2 * frequencies.size
+    gram, total = np.zeros((size, size)), np.zeros(size)
+    step = max(256, 2 * _BLOCK // size)
+    for start in range(0, x.size, step):
+        block = stacked_waves(x[start : start + step], frequencies)
+        gram += block @ block.T
+        total += block.sum(axis=1)
+    return gram / x.size - np.outer(total, total) / x.size**2
+
+
+def model_wave_cov(cf: Callable[[Array], Array], frequencies: Array) -> Array:
+    """The covariance of `stacked_waves` under the characteristic function `cf`, in any dimension."""
+    phi = cf(frequencies)
+    plus = cf(frequencies[:, None] + frequencies[None]) - np.outer(phi, phi)
+    minus = cf(frequencies[:, None] - frequencies[None]) - np.outer(phi, phi.conj())
+    cross = (plus - minus).imag
+    return np.block([[(plus + minus).real, cross], [cross.T, (minus - plus).real]]) / 2
+
+
+def pair_means(rows: Array, a: float, b: float, *, phase: bool = False) -> tuple[Array, Array]:
+    """The mean of cos(a x_i + b x_j), and of cos(a x_i - b x_j), for all pairs of rows at once.
+
+    With `phase`, the means of the complex exponentials.
+    """
+    n = rows.shape[1]
+    products = np.zeros((4 if phase else 2, len(rows), len(rows)))
+    step = max(1024, 2_000_000 // len(rows))
+    for start in range(0, n, step):
+        block = rows[:, start : start + step]
+        cos_a, sin_a = _cos_sin(block, a)
+        cos_b, sin_b = (cos_a, sin_a) if a == b else _cos_sin(block, b)
+        factors = [(cos_a, cos_b), (sin_a, sin_b), (sin_a, cos_b), (cos_a, sin_b)]
+        for total, (left, right) in zip(products, factors):
+            total += left @ right.T
+    products /= n
+    plus, minus = products[0] - products[1], products[0] + products[1]
+    if phase:
+        return plus + 1j * (products[2] + products[3]), minus + 1j * (products[2] - products[3])
+    return plus, minus
+
+
+def _cos_sin(rows: Array, frequency: float) -> tuple[Array, Array]:
+    cosine, sine = np.empty((2, *rows.shape))
+    height = max(1, _BLOCK // rows.shape[1])
+    for i in range(0, len(rows), height):
+        cosine[i : i + height], sine[i : i + height] = waves(frequency * rows[i : i + height])
+    cosine += 1
+    return cosine, sine

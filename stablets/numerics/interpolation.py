@@ -1,0 +1,73 @@
+"""Piecewise polynomial interpolation at Chebyshev points."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from numpy.typing import ArrayLike
+
+from stablets.numerics.arrays import Array
+
+
+@cache
+def chebyshev_basis(size: int) -> tuple[Array, Array, Array]:
+    """Points on [-1, 1], and the matrices from values to Chebyshev coefficients to powers."""
+    points = chebyshev.chebpts1(size)
+    to_chebyshev = np.linalg.inv(chebyshev.chebvander(points, size - 1))
+    to_powers = np.zeros((size, size))
+    for k in range(size):
+        to_powers[: k + 1, k] = chebyshev.cheb2poly(np.eye(k + 1)[k])
+    return points, to_chebyshev, to_powers
+
+
+def horner(powers: Array, panel: Array, position: Array) -> Array:
+    """Evaluate, at each point, the polynomial ``powers[:, panel]`` (constant term first)."""
+    out = powers[-1].take(panel, mode="clip")
+    for row in powers[-2::-1]:
+        out *= position
+        out += row.take(panel, mode="clip")
+    return out
+
+
+class AdaptiveTable:
+    """Several smooth functions of one variable, on panels halved until each is resolved.
+
+    `function` maps m points to an array (functions, m). A panel is kept once its last Chebyshev
+    coefficients are below ``atol + rtol * |value|``.
+    """
+
+    _SIZE = 16
+    _MAX_HALVINGS = 60
+    _MAX_PANELS = 2_000
+
+    def __init__(self, function: Callable[[Array], Array], edges: ArrayLike, atol: float, rtol: float):
+        points, to_chebyshev, to_powers = chebyshev_basis(self._SIZE)
+        ends = np.asarray(edges, dtype=float)
+        centre, half = (ends[1:] + ends[:-1]) / 2, np.diff(ends) / 2
+        kept = []
+        for _ in range(self._MAX_HALVINGS):
+            values = function((centre[:, None] + half[:, None] * points).ravel())
+            values = values.reshape(len(values), centre.size, self._SIZE)
+            series = values @ to_chebyshev.T
+            error = np.abs(series[..., -2:]).max(axis=-1)
+            good = (error <= atol + rtol * np.abs(values).min(axis=-1)).all(axis=0)
+            kept.append((centre[good], half[good], series[:, good]))
+            centre, half = centre[~good], half[~good] / 2
+            centre, half = np.concatenate([centre - half, centre + half]), np.tile(half, 2)
+            if not 0 < centre.size < self._MAX_PANELS:
+                break
+        if centre.size:
+            raise ArithmeticError("an interpolation table did not reach its accuracy; please report this")
+        centre, half = (np.concatenate([part[k] for part in kept]) for k in (0, 1))
+        order = np.argsort(centre)
+        self._centre, self._half = centre[order], half[order]
+        self._splits = (self._centre - self._half)[1:]
+        series = np.concatenate([part[2] for part in kept], axis=1)[:, order]
+        self._powers = np.ascontiguousarray((series @ to_powers.T).transpose(0, 2, 1))
+
+    def __call__(self, x: Array, which: int = 0) -> Array:
+        panel = np.searchsorted(self._splits, x)
+        return horner(self._powers[which], panel, (x - self._centre[panel]) / self._half[panel])

@@ -1,0 +1,98 @@
+"""The likelihood optimiser: Newton's method within bounds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from stablets.numerics.arrays import Array
+
+
+@dataclass(frozen=True)
+class Point:
+    """An objective with its derivatives, and whatever else its caller wants back."""
+
+    value: float
+    gradient: Array
+    hessian: Array
+    detail: Any = None
+
+
+@dataclass(frozen=True)
+class Maximum:
+    """Where the search ended."""
+
+    x: Array
+    point: Point
+    converged: bool
+
+
+def solve_positive(matrix: Array, right: Array) -> Array:
+    """Solve with a symmetric matrix whose eigenvalues are made positive, whatever its rows' units."""
+    unit = np.sqrt(np.abs(np.diag(matrix)))
+    unit[unit == 0] = 1
+    values, vectors = np.linalg.eigh(matrix / np.outer(unit, unit))
+    vectors = vectors / unit[:, None]
+    return (vectors / np.maximum(np.abs(values), 1e-13)) @ (vectors.T @ right)
+
+
+def _bounded_step(point: Point, down: Array, up: Array) -> Array:
+    """The Newton step; a variable that would cross its bound stops there and the others are solved again."""
+    gradient, curvature = point.gradient, -point.hessian
+    step = np.zeros(gradient.size)
+    free = ~(((down == 0) & (gradient <= 0)) | ((up == 0) & (gradient >= 0)))
+    held = free.copy()
+    while free.any():
+        pull = gradient[free] - curvature[np.ix_(free, ~free)] @ step[~free]
+        step[free] = solve_positive(curvature[np.ix_(free, free)], pull)
+        limit = np.clip(step, down, up)
+        crossed = np.flatnonzero(limit != step)
+        if not crossed.size:
+            break
+        first = crossed[np.argmin(limit[crossed] / step[crossed])]
+        step[first], free[first] = limit[first], False
+    if gradient @ step <= 0 and held.any():
+        # Indefinite curvature can spoil the re-solved step; a scaled gradient always climbs.
+        step = np.clip(held * gradient / np.maximum(np.abs(np.diag(curvature)), 1e-12), down, up)
+    return step
+
+
+def maximize(
+    objective: Callable[[Array], Point | None],
+    start: Array,
+    low: Array,
+    high: Array,
+    reach: Array,
+    *,
+    max_iterations: int = 200,
+) -> Maximum | None:
+    """Climb from `start`, moving each variable by at most `reach` a step.
+
+    `objective` returns None where it is undefined, and so does this function if that is so at the start.
+    """
+    x = np.clip(start, low, high)
+    point = objective(x)
+    if point is None:
+        return None
+    for _ in range(max_iterations):
+        step = _bounded_step(point, low - x, high - x)
+        gain = point.gradient @ step
+        if gain < 1e-8:  # within 1e-4 standard errors of the top
+            return Maximum(x, point, True)
+        length = 1 / max(1.0, (np.abs(step) / reach).max())
+        for _ in range(30):
+            trial = x + length * step
+            trial = np.where(trial - low < 1e-12, low, np.where(high - trial < 1e-12, high, trial))
+            candidate = objective(trial)
+            if candidate is not None and candidate.value > point.value + 1e-4 * length * gain:
+                x, point = trial, candidate
+                break
+            if gain < 1e-6 + 1e-13 * abs(point.value):  # what is left is rounding
+                return Maximum(x, point, True)
+            length *= 0.4
+        else:
+            return Maximum(x, point, bool(gain < 1e-4))
+    return Maximum(x, point, False)

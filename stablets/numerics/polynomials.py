@@ -1,0 +1,79 @@
+"""Lag polynomials ``1 - c[0] L - c[1] L^2 - ...`` and lagged arrays."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.signal import lfilter
+
+from stablets.numerics.arrays import Array
+
+
+def lag_polynomial(coefficients: Array) -> Array:
+    """The polynomial's coefficients, leading 1 included."""
+    return np.concatenate([[1.0], -coefficients])
+
+
+def with_differences(ar: Array, differences: int) -> Array:
+    """The autoregressive coefficients after multiplying by (1 - L)^differences."""
+    polynomial = lag_polynomial(ar)
+    for _ in range(differences):
+        polynomial = np.convolve(polynomial, [1.0, -1.0])
+    return -polynomial[1:]
+
+
+def root_radius(coefficients: Array) -> float:
+    """The largest modulus of an inverse root: below 1 for a stable recursion."""
+    if coefficients.size < 2:
+        return float(np.abs(coefficients).sum())
+    return float(np.abs(np.roots(lag_polynomial(coefficients))).max(initial=0.0))
+
+
+def shrink_roots(coefficients: Array, radius: float) -> Array:
+    """Pull the inverse roots in, if need be, so that none lies beyond `radius`."""
+    ratio = radius / max(root_radius(coefficients), radius)
+    return coefficients * ratio ** np.arange(1, coefficients.size + 1)
+
+
+def from_partials(partials: Array) -> tuple[Array, Array]:
+    """Coefficients from partial autocorrelations, with the Jacobian (Durbin and Levinson's recursion)."""
+    coefficients, jacobian = partials.copy(), np.eye(partials.size)
+    for k in range(1, partials.size):
+        jacobian[:k] -= partials[k] * jacobian[k - 1 :: -1]
+        jacobian[:k, k] = -coefficients[k - 1 :: -1]
+        coefficients[:k] -= partials[k] * coefficients[k - 1 :: -1]
+    return coefficients, jacobian
+
+
+def to_partials(coefficients: Array) -> Array:
+    """The inverse of `from_partials`, for a stable recursion."""
+    out = coefficients.copy()
+    for k in range(out.size - 1, 0, -1):
+        out[:k] = (out[:k] + out[k] * out[k - 1 :: -1]) / (1 - out[k] ** 2)
+    return out
+
+
+def recurse(coefficients: Array, forcing: Array) -> Array:
+    """Solve ``y[t] = forcing[t] + sum c[j] y[t - j - 1]`` along the last axis, from zeros."""
+    if not coefficients.size or not forcing.size:
+        return forcing
+    return lfilter([1.0], lag_polynomial(coefficients), forcing)
+
+
+def arma_filter(ar: Array, ma: Array, shocks: Array) -> Array:
+    """Pass `shocks` through the ARMA recursion along the first axis, from zeros."""
+    return lfilter(lag_polynomial(-ma), lag_polynomial(ar), shocks, axis=0)
+
+
+def impulse_response(ar: Array, ma: Array, count: int) -> Array:
+    """The first `count` weights of the moving-average form."""
+    return arma_filter(ar, ma, np.eye(1, max(count, 1))[0])[:count]
+
+
+def lagged(values: Array, lag: int, fill: float = 0.0) -> Array:
+    """`values` moved `lag` places later along the last axis (earlier if `lag` is negative)."""
+    out = np.full(values.shape, fill)
+    if lag > 0:
+        out[..., lag:] = values[..., :-lag]
+    else:
+        out[..., :lag] = values[..., -lag:]
+    return out
