@@ -1,1 +1,93 @@
+"""Time-series analysis with alpha-stable errors, in the style of statsmodels.
+
+The names in `__all__` are the public interface; every submodule but `datasets` is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from stablets import datasets
+    from stablets.distributions.stable import Stable
+    from stablets.distributions.amplitude import Amplitude
+    from stablets.distributions.elliptical import EllipticalStable
+    from stablets.distributions.spectral import SpectralStable
+    from stablets.distributions.process import StableProcess
+    from stablets.numerics.nearest import near_pd
+    from stablets.models.stable import StableModel
+    from stablets.models.codifference import Codifference
+    from stablets.models.series.models import StableARMA
+    from stablets.models.series.models import StableGARCH
+    from stablets.models.series.selection import select_order
+    from stablets.models.elliptical.model import EllipticalModel
+    from stablets.models.panel.model import EllipticalARMA
+    from stablets.models.spectral import SpectralModel
+    from stablets.models.tail_index import ustat_alpha
+    from stablets.backtesting import backtest
+    from stablets.arch_adapter.distribution import ArchStable
+    from stablets.arch_adapter.model import arch_model
+    from stablets.reading.returns import read_returns
+    from stablets.storage.archive import load
+
+__all__ = [
+    "Amplitude",
+    "ArchStable",
+    "Codifference",
+    "EllipticalARMA",
+    "EllipticalModel",
+    "EllipticalStable",
+    "SpectralModel",
+    "SpectralStable",
+    "Stable",
+    "StableARMA",
+    "StableGARCH",
+    "StableModel",
+    "StableProcess",
+    "arch_model",
+    "backtest",
+    "datasets",
+    "load",
+    "near_pd",
+    "read_returns",
+    "select_order",
+    "ustat_alpha",
+]
+
+# Each name is imported on first use: arch, statsmodels and SciPy cost seconds, and --help needs none of them.
+_HOMES = {
+    "Stable": "distributions.stable",
+    "Amplitude": "distributions.amplitude",
+    "EllipticalStable": "distributions.elliptical",
+    "SpectralStable": "distributions.spectral",
+    "StableProcess": "distributions.process",
+    "near_pd": "numerics.nearest",
+    "StableModel": "models.stable",
+    "Codifference": "models.codifference",
+    "StableARMA": "models.series.models",
+    "StableGARCH": "models.series.models",
+    "select_order": "models.series.selection",
+    "EllipticalModel": "models.elliptical.model",
+    "EllipticalARMA": "models.panel.model",
+    "SpectralModel": "models.spectral",
+    "ustat_alpha": "models.tail_index",
+    "backtest": "backtesting",
+    "ArchStable": "arch_adapter.distribution",
+    "arch_model": "arch_adapter.model",
+    "read_returns": "reading.returns",
+    "load": "storage.archive",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "datasets":
+        return import_module("stablets.datasets")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'stablets' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"stablets.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

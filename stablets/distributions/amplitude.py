@@ -52,8 +52,10 @@ class Amplitude(Continuous):
         object.__setattr__(self, "scale", arrays.positive_number("scale", self.scale))
 
     def _logpdf(self, x: Array) -> Array:
-        outside = (x < 0) | np.isinf(x)
-        r = np.where(outside, 1.0, x / self.scale)
+        with np.errstate(over="ignore"):
+            r = x / self.scale
+        outside = (r < 0) | np.isinf(r)
+        r[outside] = 1
         out = radial(self.alpha, self.dim).profile(r) + xlogy(self.dim - 1, r / 2)
         return np.where(outside, -np.inf, out - gammaln(self.dim / 2) - math.log(self.scale))
 

@@ -91,7 +91,9 @@ class EllipticalStable:
         try:
             return np.linalg.cholesky(self.dispersion)
         except np.linalg.LinAlgError:
-            raise ValueError("dispersion must be positive definite; near_pd finds the nearest that is") from None
+            raise ValueError(
+                "dispersion must be positive definite; near_pd finds the nearest that is"
+            ) from None
 
     @property
     def dim(self) -> int:
@@ -125,7 +127,9 @@ class EllipticalStable:
     def rvs(self, size: Size = None, *, rng: Seed = None) -> Array:
         """Random draws, of shape ``(*size, dim)``."""
         generator, shape = np.random.default_rng(rng), vectors.draw_shape(size)
-        mixing = mixing_draws(self.alpha, generator.uniform(0, np.pi, shape), generator.standard_exponential(shape))
+        mixing = mixing_draws(
+            self.alpha, generator.uniform(0, np.pi, shape), generator.standard_exponential(shape)
+        )
         normal = generator.standard_normal((*shape, self.dim)) @ self._factor.T
         return self.loc + np.sqrt(2 * mixing)[..., None] * normal
 
@@ -161,7 +165,9 @@ class EllipticalStable:
         infinite, and one number serves every coordinate.
         """
         low, high = (
-            vectors.vector(name, np.full(self.dim, limit) if np.isscalar(limit) else limit, self.dim, self.names)
+            vectors.vector(
+                name, np.full(self.dim, limit) if np.isscalar(limit) else limit, self.dim, self.names
+            )
             for name, limit in (("lower", -np.inf if lower is None else lower), ("upper", upper))
         )
         if (low > high).any():

@@ -15,6 +15,7 @@ from stablets.distributions.engine import exponent
 from stablets.distributions.engine.standard import Standard, standard
 from stablets.numerics import arrays
 from stablets.numerics.arrays import Array, Seed, Size
+from stablets.numerics.quadrature import gauss_panels
 
 
 @dataclass(frozen=True)
@@ -201,3 +202,12 @@ def weighted_sums(law: Stable, weights: Array) -> tuple[Array, Array, Array]:
     drift = law.beta * np.cumsum(exponent.signed_skew_term(alpha, weights))
     drift -= beta * exponent.signed_skew_term(alpha, norm)
     return beta, law.scale * norm, law.loc * np.cumsum(weights) + law.scale * drift
+
+
+def expectation_rule(law: Stable) -> tuple[Array, Array]:
+    """Nodes and weights for the mean of a function that grows slowly, and may have a kink or a log at 0."""
+    v, weights = gauss_panels(
+        np.concatenate([np.arange(-30, -6, 2), np.arange(-6, 4, 0.125), np.arange(4, 131, 2)]), 8
+    )
+    x = np.concatenate([-np.exp(v)[::-1], np.exp(v)])
+    return x, np.concatenate([weights[::-1], weights]) * np.abs(x) * law.pdf(x)

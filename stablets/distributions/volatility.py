@@ -40,8 +40,8 @@ class ScaleRecursion:
         size = np.abs(errors) ** self.power
         return size, np.where(errors < 0, size, 0.0), scales**self.power
 
-    def paths(self, z: Array) -> Array:
-        """The scales that go with the standardised innovations `z`, (steps, paths)."""
+    def paths(self, z: Array, *, standardised: bool = True) -> Array:
+        """The scales that go with the innovations `z`, (steps, paths). Each uses only earlier rows."""
         if not self.errors.size:
             return np.full(z.shape, self.omega ** (1 / self.power))
         history = [self._state(e, s) for e, s in zip(self.errors, self.scales)]
@@ -53,7 +53,7 @@ class ScaleRecursion:
                     for lag in np.flatnonzero(coefficients):
                         level += coefficients[lag] * history[-1 - lag][k]
                 out[t] = np.exp(level / 2) if self.power == 0 else level ** (1 / self.power)
-                history = [*history[1:], self._state(out[t] * z[t], out[t])]
+                history = [*history[1:], self._state(out[t] * z[t] if standardised else z[t], out[t])]
         return out
 
     def next_scale(self) -> float:
@@ -75,7 +75,9 @@ class ScaleRecursion:
         burn, steps, chains = 100, 400, 500
         rng, total = np.random.default_rng(0), np.cumsum(weights)
         strata = np.searchsorted(total, (np.arange(steps * chains) + 0.5) / (steps * chains) * total[-1])
-        draws = np.concatenate([rng.choice(strata, burn * chains), rng.permutation(strata)]).reshape(-1, chains)
+        draws = np.concatenate([rng.choice(strata, burn * chains), rng.permutation(strata)]).reshape(
+            -1, chains
+        )
         owed, growth = np.ones((chains, order)), 0.0  # what past periods add to each coming level
         for t, draw in enumerate(draws):
             owed = np.pad(owed[:, 1:], ((0, 0), (0, 1))) + factors[draw] * owed[:, :1]

@@ -29,3 +29,9 @@ def centre_and_scale(rows: Array) -> tuple[Array, Array]:
 def robust_scale(values: Array) -> float:
     """The scale of `centre_and_scale` for one series, or 1 if the series is constant."""
     return float(centre_and_scale(values)[1]) or 1.0
+
+
+def largest_tie(values: Array) -> tuple[int, float]:
+    """How often the commonest value occurs, and that value."""
+    distinct, counts = np.unique(values, return_counts=True)
+    return int(counts.max()), float(distinct[counts.argmax()])

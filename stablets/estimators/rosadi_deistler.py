@@ -45,7 +45,9 @@ def estimate(x: Array, nlags: int, grid: Array) -> SampleCodifference:
     step = max(_BLOCK, 16 * nlags)
     for start in range(0, n, step):
         size = min(step, n - start)
-        block = np.pad(x[start : start + size + nlags], (0, max(0, start + size + nlags - n)))  # 0 adds nothing
+        block = np.pad(
+            x[start : start + size + nlags], (0, max(0, start + size + nlags - n))
+        )  # 0 adds nothing
         for j, frequency in enumerate(grid):
             c = _centred_waves(block, frequency)
             totals[j] += c[:size].sum()

@@ -120,7 +120,9 @@ def strict_centre(x: Array, symmetric: bool = False) -> tuple[Array, Array, floa
     effects = [found.influence(i, row) for i, row in enumerate(rows)]
     if pilot < _SHARP_PEAK:
         for i, row in enumerate(rows):
-            better = mle.fit_law(row[:100_000], np.array([np.nan, 0 if symmetric else np.nan, np.nan, np.nan]))
+            better = mle.fit_law(
+                row[:100_000], np.array([np.nan, 0 if symmetric else np.nan, np.nan, np.nan])
+            )
             if not better.problem and np.isfinite(effect := mle.law_influence(row, better.params)).all():
                 params[i], effects[i] = better.params, effect
     alphas, beta, scale, loc = params.T

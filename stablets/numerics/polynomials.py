@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.signal import lfilter
+from scipy.signal import lfilter, lfiltic
 
 from stablets.numerics.arrays import Array
 
@@ -23,7 +23,7 @@ def with_differences(ar: Array, differences: int) -> Array:
 
 def root_radius(coefficients: Array) -> float:
     """The largest modulus of an inverse root: below 1 for a stable recursion."""
-    if coefficients.size < 2:
+    if coefficients.size < 2 or np.isnan(coefficients).any():
         return float(np.abs(coefficients).sum())
     return float(np.abs(np.roots(lag_polynomial(coefficients))).max(initial=0.0))
 
@@ -59,9 +59,26 @@ def recurse(coefficients: Array, forcing: Array) -> Array:
     return lfilter([1.0], lag_polynomial(coefficients), forcing)
 
 
+def continue_recursion(coefficients: Array, past: Array, forcing: Array) -> Array:
+    """As `recurse`, for one series that continues from the values `past` (oldest first)."""
+    if not coefficients.size:
+        return forcing
+    polynomial = lag_polynomial(coefficients)
+    return lfilter(
+        [1.0], polynomial, forcing, zi=lfiltic([1.0], polynomial, past[::-1][: coefficients.size])
+    )[0]
+
+
 def arma_filter(ar: Array, ma: Array, shocks: Array) -> Array:
     """Pass `shocks` through the ARMA recursion along the first axis, from zeros."""
     return lfilter(lag_polynomial(-ma), lag_polynomial(ar), shocks, axis=0)
+
+
+def filter_past(ar: Array, ma: Array, shocks: Array) -> Array:
+    """`arma_filter` less the current shock: the part that earlier shocks make."""
+    order = max(ar.size, ma.size)
+    numerator = np.append(0.0, np.pad(ar, (0, order - ar.size)) + np.pad(ma, (0, order - ma.size)))
+    return lfilter(numerator, lag_polynomial(ar), shocks)
 
 
 def impulse_response(ar: Array, ma: Array, count: int) -> Array:

@@ -191,7 +191,9 @@ class _Side:
     def mass(self) -> Array:
         """The probability beyond the trusted run, as an array of one value."""
         edge = np.array([float(self.edge)])
-        return np.exp((self._far(self.band.point(edge)) if self.edge == self._end else self._exact(edge))[_TAIL])
+        return np.exp(
+            (self._far(self.band.point(edge)) if self.edge == self._end else self._exact(edge))[_TAIL]
+        )
 
     def log(self, y: Array, which: int) -> Array:
         """The log density or log tail probability."""

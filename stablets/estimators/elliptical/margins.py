@@ -49,7 +49,9 @@ def ellipticity_statistic(rows: Array) -> tuple[float, float]:
     params = kogon_williams.regress(rows, symmetric=True).params
     loadings = kogon_williams.symmetric_loadings(min(params[:, 0].mean(), 1.95))[:2]
     t = kogon_williams.FREQUENCIES
-    even, odd = np.stack([loadings @ ecf.stacked_waves((x - p[3]) / p[2], t) for x, p in zip(rows, params)], axis=1)
+    even, odd = np.stack(
+        [loadings @ ecf.stacked_waves((x - p[3]) / p[2], t) for x, p in zip(rows, params)], axis=1
+    )
     parts = [_zero_mean_statistic(terms) for terms in (even - even.mean(axis=0), odd) if terms.any()]
     return sum(p[0] for p in parts), sum(p[1] for p in parts)
 

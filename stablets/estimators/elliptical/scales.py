@@ -75,7 +75,10 @@ class WaveScales:
         decay = base * _RUNG ** np.maximum(np.ceil(np.log(_ANCHOR / base) / np.log(_RUNG)), _BELOW)
         slot = self._bin(decay)
         # Single precision is ample for a standard error, and its cosine is several times faster.
-        z, out = np.clip(y / scale[:, None], -1e6, 1e6).astype(np.float32), np.zeros(y.shape, dtype=np.float32)
+        z, out = (
+            np.clip(y / scale[:, None], -1e6, 1e6).astype(np.float32),
+            np.zeros(y.shape, dtype=np.float32),
+        )
         for offset, weights in zip(self.offsets, self._weights):
             t = ((offset * decay) ** (1 / self.alpha)).astype(np.float32)
             out += weights[slot, None].astype(np.float32) * np.cos(t[:, None] * z)
@@ -114,7 +117,9 @@ class LikelihoodScales:
                 log_y = np.log(np.abs(a * z[first[some]] + sign * b * z[second[some]]) + 1e-300)
                 for _ in range(20):
                     score, slope = self._scores(log_y - log_scale[some, None])
-                    move = score.mean(axis=1) / np.maximum(slope.mean(axis=1) / self._STEP, self._information / 4)
+                    move = score.mean(axis=1) / np.maximum(
+                        slope.mean(axis=1) / self._STEP, self._information / 4
+                    )
                     log_scale[some] += np.clip(move, -0.5, 0.5)
                     if np.abs(move).max() < 2e-3:  # Newton's next step would be its square
                         break

@@ -12,7 +12,7 @@ from stablets.estimators.mle import starts
 from stablets.estimators.mle.layout import Coordinates, Layout
 from stablets.estimators.mle.likelihood import Likelihood
 from stablets.estimators.mle.recursions import backcast
-from stablets.estimators.robust import centre_and_scale, robust_scale
+from stablets.estimators.robust import centre_and_scale, largest_tie, robust_scale
 from stablets.numerics.arrays import Array
 from stablets.numerics.optimize import Maximum, Point, maximize, solve_positive
 
@@ -32,7 +32,11 @@ class _Standardised:
         constant = np.flatnonzero((design == 1).all(axis=1))[:1]
         centre, unit = (float(v) for v in centre_and_scale(y))
         centre, unit = centre * constant.size, unit or 1.0
-        means = np.median(design, axis=1) * constant.size if len(design) > constant.size else np.zeros(len(design))
+        means = (
+            np.median(design, axis=1) * constant.size
+            if len(design) > constant.size
+            else np.zeros(len(design))
+        )
         means[constant] = 0
         design = design - means[:, None]
         spreads = np.abs(design).mean(axis=1)
@@ -67,7 +71,9 @@ def _climb(likelihood: Likelihood, coordinates: Coordinates, start: Array) -> Ma
         return Point(point.value, gradient, hessian, point)
 
     for _ in range(8):
-        found = maximize(objective, coordinates.encode(start), coordinates.low, coordinates.high, coordinates.reach)
+        found = maximize(
+            objective, coordinates.encode(start), coordinates.low, coordinates.high, coordinates.reach
+        )
         if found is not None:
             return found
         # An observation is out of the law's reach: widen the law, and move it off a one-sided support.
@@ -82,7 +88,9 @@ def _search(problem: _Standardised, coordinates: Coordinates, start: Array | Non
     likelihood = problem.likelihood
     points = starts.candidates(likelihood, problem.fixed) if start is None else [problem.standardise(start)]
     if message := likelihood.layout.violation(points[0]):
-        raise ValueError(f"cannot start from these {'fixed values' if start is None else 'values'}: {message}")
+        raise ValueError(
+            f"cannot start from these {'fixed values' if start is None else 'values'}: {message}"
+        )
     found = [m for point in points if (m := _climb(likelihood, coordinates, point))]
     if not found:
         raise ValueError("some observations have zero likelihood under the fixed parameters")
@@ -113,18 +121,17 @@ def _covariance(found: Maximum, layout: Layout, jacobian: Array, inside: Array) 
 
 def _tie_note(y: Array, layout: Layout, fixed: Array) -> str:
     """With k of n values tied, shrinking the scale raises the likelihood for ever if k > alpha (n - k)."""
-    ordered = np.sort(y)
-    edges = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1], [True]]))
-    ties = int(np.diff(edges).max())
+    ties, value = largest_tie(y)
     lowest = MIN_ALPHA if np.isnan(fixed[-2]) else fixed[-2]
     if ties < 2 or ties <= lowest * (y.size - ties) or not np.isnan(fixed[layout.mean_size]):
         return ""
-    value = ordered[edges[np.diff(edges).argmax()]]
     return f"{ties} of {y.size} values are tied at {value:g}, so {UNBOUNDED} as the scale shrinks to 0"
 
 
 def fit(y: Array, design: Array, layout: Layout, fixed: Array, start: Array | None = None) -> Estimate:
     """Maximise the likelihood. `design` has one row a regressor; `fixed` is NaN where free."""
+    if message := layout.violation(fixed):
+        raise ValueError(f"the fixed values are not allowed: {message}")
     if not np.isnan(fixed).any():
         return Estimate(fixed, np.full((fixed.size, fixed.size), np.nan))
     problem = _Standardised(y, design, layout, fixed)
@@ -166,10 +173,10 @@ def fit(y: Array, design: Array, layout: Layout, fixed: Array, start: Array | No
 _LAW_ORDER = np.array([2, 3, 1, 0])  # from (loc, scale, alpha, beta) to (alpha, beta, scale, loc)
 
 
-def fit_law(x: Array, fixed: Array, start: Array | None = None) -> Estimate:
+def fit_law(x: Array, fixed: Array) -> Estimate:
     """Independent observations; all vectors are (alpha, beta, scale, loc)."""
     back = np.argsort(_LAW_ORDER)
-    found = fit(x, np.ones((1, x.size)), Layout(1), fixed[back], None if start is None else start[back])
+    found = fit(x, np.ones((1, x.size)), Layout(1), fixed[back])
     return replace(found, params=found.params[_LAW_ORDER], cov=found.cov[np.ix_(_LAW_ORDER, _LAW_ORDER)])
 
 

@@ -65,19 +65,20 @@ class Layout:
         return self.split(np.arange(self.size))
 
     def violation(self, params: Array) -> str:
-        """The first constraint that `params` breaks, or an empty string."""
+        """The first constraint that `params` breaks, or an empty string. NaN, for a free value, breaks none."""
         part = self.split(params)
-        checks = {
-            "the AR coefficients must be stationary": polynomials.root_radius(part.ar) < 1,
-            "the MA coefficients must be invertible": polynomials.root_radius(-part.ma) < 1,
-            f"{'omega' if self.arch else 'scale'} must be positive": part.omega[0] > 0,
-            "arch and garch coefficients cannot be negative": (part.arch >= 0).all() and (part.garch >= 0).all(),
-            "arch + asym cannot be negative": not self.asymmetric or (part.arch + part.asym >= 0).all(),
-            "the garch coefficients must sum to less than 1": part.garch.sum() < 1,
-            f"alpha must be in [{MIN_ALPHA}, 2]": MIN_ALPHA <= part.shape[0] <= 2,
-            "beta must be in [-1, 1]": abs(part.shape[1]) <= 1,
+        alpha, beta = part.shape
+        broken = {
+            "the AR coefficients must be stationary": polynomials.root_radius(part.ar) >= 1,
+            "the MA coefficients must be invertible": polynomials.root_radius(-part.ma) >= 1,
+            f"{'omega' if self.arch else 'scale'} must be positive": part.omega[0] <= 0,
+            "arch and garch coefficients cannot be negative": (part.arch < 0).any() or (part.garch < 0).any(),
+            "arch + asym cannot be negative": self.asymmetric and (part.arch + part.asym < 0).any(),
+            "the garch coefficients must sum to less than 1": np.nansum(part.garch) >= 1,
+            f"alpha must be in [{MIN_ALPHA}, 2]": alpha < MIN_ALPHA or alpha > 2,
+            "beta must be in [-1, 1]": abs(beta) > 1,
         }
-        return next((message for message, holds in checks.items() if not holds), "")
+        return next((message for message, found in broken.items() if found), "")
 
 
 class Coordinates:

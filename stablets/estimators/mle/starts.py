@@ -100,7 +100,9 @@ def _mean_candidates(problem: Likelihood, start: Array, free: Array) -> list[Arr
     if p > 1 and q > 1:
         for cosine in (-0.7, 0.0, 0.7):
             pair = np.array([1.8 * cosine, -0.81])
-            guesses.append(np.concatenate([np.pad(pair, (0, p - 2)), np.pad(-pair * [0.9, 0.81], (0, q - 2))]))
+            guesses.append(
+                np.concatenate([np.pad(pair, (0, p - 2)), np.pad(-pair * [0.9, 0.81], (0, q - 2))])
+            )
     found = []
     for guess in guesses:
         params = start.copy()

@@ -1,0 +1,1 @@
+"""Stable errors inside the arch package. Importing this imports arch."""

@@ -1,0 +1,329 @@
+"""The sample codifference function, with its bands and its portmanteau test."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from stablets.distributions.process import StableProcess, check_grid, limit_covariance
+from stablets.estimators import rosadi_deistler as estimator
+from stablets.estimators.robust import robust_scale
+from stablets.estimators.rosadi_deistler import SampleCodifference
+from stablets.models import data as checking
+from stablets.models.results import ChiSquareTest, Results, SeriesModel, critical_value
+from stablets.numerics import arrays
+from stablets.numerics.arrays import Array
+from stablets.plots import canvas, dependence
+from stablets.plots.tables import Report, header_table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_BAND_TOLERANCE = 1e-5
+CLUSTERING_NOTE = (
+    "The codifference also sees volatility clustering. Small positive values at many lags call for a GARCH "
+    "filter, not a longer ARMA."
+)
+
+
+class Codifference(SeriesModel):
+    r"""The sample codifference: an autocorrelation function that needs no variance.
+
+    At lag k and frequency s the codifference is
+
+    .. math:: \log E e^{is(X_{t+k} - X_t)} - \log E e^{isX_{t+k}} - \log E e^{-isX_t}.
+
+    The estimate is the real part, normalised by lag 0 and averaged over a grid of frequencies.
+
+    Parameters
+    ----------
+    endog : array_like
+        One series, in time order.
+    nlags : int
+        The longest lag.
+    grid : array_like, optional
+        Frequencies, in the reciprocal of the data's units. The default adapts to the scale and the tail.
+    weights : {"equal", "exponential", "optimal"} or array_like
+        How to average. "exponential" is ``exp(-s^2)``: with s as given in `grid`, or in units of the
+        series' scale on the default grid. "optimal" minimises the variance under the `process` passed to `fit`.
+    missing : {"raise", "drop"}
+        What to do with NaN inside the series.
+
+    References
+    ----------
+    Rosadi and Deistler (2004), equations 10 and 11. Their tau has the opposite sign.
+
+    Examples
+    --------
+    >>> x = st.StableProcess(ma=[2, 1.111], innovation=st.Stable(1.5)).simulate(20_000, rng=0)
+    >>> res = st.Codifference(x, nlags=3).fit()
+    >>> res.normalized.abs().round(1).tolist()
+    [1.0, 0.6, 0.2, 0.0]
+    >>> res.portmanteau().pvalue < 0.001
+    True
+    """
+
+    def __init__(
+        self, endog: Any, *, nlags: int = 20, grid: Any = None, weights: Any = "equal", missing: str = "raise"
+    ):
+        self.nlags = arrays.whole_number("nlags", nlags, 1, arrays.MAX_LAGS)
+        rows = max(checking.MIN_ROWS, 2 * self.nlags)
+        self.data = checking.check(endog, missing, single=True, timed=True, min_rows=rows)
+        self.grid = None if grid is None else check_grid(grid)
+        if isinstance(weights, str):
+            self.weights: Any = arrays.one_of("weights", weights, ("equal", "exponential", "optimal"))
+        else:
+            self.weights = arrays.frozen_array("weights", weights, 1)
+            if (self.weights < 0).any() or not self.weights.any():
+                raise ValueError("weights must be non-negative, and not all zero")
+
+    @property
+    def param_names(self) -> pd.Index:
+        """The lags, from 1."""
+        return pd.RangeIndex(1, self.nlags + 1, name="lag")
+
+    @property
+    def _centred(self) -> Array:
+        return self.data.rows[0] - np.median(self.data.rows[0, :: 1 + len(self.data.index) // 50_000])
+
+    def fit(self, cov_type: str = "iid", *, process: StableProcess | None = None) -> CodifferenceResults:
+        """Estimate the function and its standard errors.
+
+        Parameters
+        ----------
+        cov_type : {"iid", "model", "hac"}
+            What the standard errors assume: independent observations of any law; that the data come from
+            `process`; or only stationarity and short memory.
+        process : StableProcess, optional
+            In the data's units. Needed for "model" and for optimal weights, and drawn by `plot`.
+
+        Returns
+        -------
+        CodifferenceResults
+        """
+        return self._fit(cov_type, process, 0)
+
+    def _fit(self, cov_type: str, process: StableProcess | None, model_df: int) -> CodifferenceResults:
+        arrays.one_of("cov_type", cov_type, ("iid", "model", "hac"))
+        optimal = isinstance(self.weights, str) and self.weights == "optimal"
+        if process is not None and not isinstance(process, StableProcess):
+            raise TypeError(f"process must be a StableProcess, not {type(process).__name__}")
+        if process is None and (cov_type == "model" or optimal):
+            raise ValueError('cov_type="model" and weights="optimal" need process=, a StableProcess')
+        x = self._centred
+        if self.grid is None:
+            found = estimator.estimate_on_default_grid(x, self.nlags)
+        else:
+            found = estimator.estimate(x, self.nlags, self.grid)
+        if not (found.values[0].real > 0).all():
+            raise ValueError("at a frequency of the grid the characteristic function does not fall below 1")
+        if found.lost.any():
+            warnings.warn(_lost_note(found), RuntimeWarning, stacklevel=3)
+        blocks = None
+        if process is not None and (cov_type == "model" or optimal):
+            limit = limit_covariance(process, self.nlags, found.grid, _BAND_TOLERANCE)
+            with np.errstate(over="ignore", invalid="ignore"):
+                blocks = np.array([limit.block(k, k) for k in range(1, self.nlags + 1)])
+            if not np.isfinite(blocks).all():
+                raise ValueError(
+                    "the grid is far too high for the scale of process: are both in the data's units?"
+                )
+        weights = self._weights(found.grid, blocks)
+        white, white_imaginary = (
+            float(weights @ part @ weights) for part in estimator.white_noise_cov(x, found)
+        )
+        cov = estimator.hac_cov(x, found, weights) if cov_type == "hac" else np.full(self.nlags, white)
+        if cov_type == "model" and blocks is not None:
+            cov = blocks @ weights @ weights
+        absorbed = model_df * estimator.absorbed_share(x, found, weights, white) if model_df else 0
+        return CodifferenceResults(
+            self, found, weights, cov_type, process, cov, white, white_imaginary, absorbed
+        )
+
+    def _weights(self, grid: Array, blocks: Array | None) -> Array:
+        if not isinstance(self.weights, str):
+            if self.weights.size != grid.size:
+                raise ValueError(
+                    f"there are {self.weights.size} weights for a grid of {grid.size} frequencies"
+                )
+            return self.weights / self.weights.sum()
+        if self.weights == "optimal" and blocks is not None:
+            return estimator.minimum_variance_weights(blocks.sum(axis=0))
+        squares = (grid * (robust_scale(self.data.rows[0]) if self.grid is None else 1)) ** 2
+        weights = np.exp(squares.min() - squares) if self.weights == "exponential" else np.ones(grid.size)
+        return weights / weights.sum()
+
+
+def _lost_note(found: SampleCodifference) -> str:
+    return (
+        f"The empirical characteristic function is lost in noise at {found.lost.sum()} of the grid's frequencies, "
+        f"from {found.grid[found.lost].min():.3g}: their estimates mean nothing. Use lower frequencies."
+    )
+
+
+@dataclass(eq=False, repr=False)
+class CodifferenceResults(Results):
+    """The fit of a `Codifference`. `params` is the normalised codifference at lags 1 to `nlags`."""
+
+    _sample: SampleCodifference
+    _weights: Array
+    cov_type: str
+    process: StableProcess | None
+    _limit: Array  # n times the variances, or for "hac" the covariance
+    _white: float
+    _white_imaginary: float
+    _absorbed: float
+
+    def _values(self) -> Array:
+        return self._sample.normalized[1:].real @ self._weights
+
+    def _variances(self, which: Array) -> Array:
+        return (np.diag(self._limit) if self._limit.ndim == 2 else self._limit)[which] / self.nobs
+
+    def _cov(self, which: Array) -> Array:
+        if self.cov_type == "model" and self.process is not None:
+            limit = limit_covariance(self.process, self.model.nlags, self._sample.grid, _BAND_TOLERANCE)
+            w = self._weights
+            return np.array([[w @ limit.block(a + 1, b + 1) @ w for b in which] for a in which]) / self.nobs
+        return (
+            self._limit[np.ix_(which, which)] / self.nobs
+            if self._limit.ndim == 2
+            else np.diag(self._variances(which))
+        )
+
+    def _by_lag(self, values: Array) -> pd.DataFrame:
+        lags, frequencies = (
+            pd.RangeIndex(len(values), name="lag"),
+            pd.Index(self._sample.grid, name="frequency"),
+        )
+        return pd.DataFrame(values, index=lags, columns=frequencies, copy=True)
+
+    @property
+    def grid(self) -> pd.Series:
+        """The frequencies, in the reciprocal of the data's units."""
+        return pd.Series(self._sample.grid, name="frequency", copy=True)
+
+    @property
+    def weights(self) -> pd.Series:
+        """The weight of each frequency of `grid`."""
+        return pd.Series(self._weights, name="weight", copy=True)
+
+    @property
+    def normalized(self) -> pd.Series:
+        """The estimate at lags 0 to `nlags`."""
+        return pd.Series(
+            np.append(1.0, self._values()), index=pd.RangeIndex(self.model.nlags + 1, name="lag")
+        )
+
+    @property
+    def codifference(self) -> pd.DataFrame:
+        """The complex codifference, lag by frequency."""
+        return self._by_lag(self._sample.values)
+
+    @property
+    def by_frequency(self) -> pd.DataFrame:
+        """The complex normalised codifference, lag by frequency."""
+        return self._by_lag(self._sample.normalized)
+
+    @cached_property
+    def bse_imag(self) -> pd.Series:
+        """Standard errors of the weighted imaginary parts: under `process` for "model", else for white noise."""
+        variances, w = np.full(self.model.nlags, self._white_imaginary), self._weights
+        if self.cov_type == "model" and self.process is not None:
+            limit = limit_covariance(self.process, self.model.nlags, self._sample.grid, _BAND_TOLERANCE)
+            variances = np.array([w @ limit.block(k, k, imaginary=True) @ w for k in self._names()])
+        return pd.Series(np.sqrt(np.maximum(variances, 0) / self.nobs), index=self._names())
+
+    def portmanteau(self, lags: int | None = None) -> ChiSquareTest:
+        """Test for white noise with the first `lags` values (all by default), whatever `cov_type` is.
+
+        For the residuals of a fitted ARMA, each coefficient takes up to one degree of freedom: one at
+        alpha 2, and less the heavier the tails. So `df` need not be whole.
+        """
+        count = arrays.whole_number("lags", self.model.nlags if lags is None else lags, 1, arrays.MAX_LAGS)
+        if count > self.model.nlags:
+            raise ValueError(f"lags is {count}, but only nlags={self.model.nlags} were estimated")
+        if count - self._absorbed < 0.5:
+            raise ValueError("lags must exceed the number of ARMA coefficients")
+        return ChiSquareTest.of(
+            self.nobs * (self._values()[:count] ** 2).sum() / self._white, count - self._absorbed
+        )
+
+    def summary(self, alpha: float = 0.05) -> Report:
+        """The estimates by lag, and the portmanteau test, as a statsmodels ``Summary``."""
+        data, test, grid = self.model.data, self.portmanteau(), self._sample.grid
+        left = {
+            "Dep. Variable": str(data.names[0]),
+            "No. Observations": self.nobs,
+            "Covariance Type": self.cov_type,
+        }
+        left["Grid"] = f"{grid.size} from {grid.min():.3g} to {grid.max():.3g}"
+        right = {
+            "Portmanteau (Q)": test.statistic,
+            "Degrees of freedom": test.df,
+            "Prob(Q)": f"{test.pvalue:.3f}",
+        }
+        notes = [_lost_note(self._sample)] if self._sample.lost.any() else []
+        tables = [header_table("Normalised Codifference", left, right), self._coefficients(alpha)]
+        return Report(tables, [*notes, CLUSTERING_NOTE, *data.notes()])
+
+    def _theory(self, process: StableProcess | None) -> Array | None:
+        process = process or self.process
+        return None if process is None else process.normalized_codifference(self.model.nlags)
+
+    def plot(
+        self,
+        *,
+        alpha: float = 0.05,
+        process: StableProcess | None = None,
+        ax: Any = None,
+        title: str | None = None,
+    ) -> Figure:
+        """The estimates from lag 1 with their bands, and the curve of `process` (or of the one given to `fit`).
+
+        The band lies about the process's curve for "model", and about zero otherwise.
+        """
+        ax, theory, own = canvas.one_panel(ax), self._theory(process), self._theory(None)
+        centre = own[1:] if self.cov_type == "model" and own is not None else np.zeros(self.model.nlags)
+        title = title or f"Codifference of {canvas.label(self.model.data.names[0])}"
+        curve = None if theory is None else theory[1:]
+        dependence.correlogram(ax, self._values(), centre, critical_value(alpha) * self._errors, curve, title)
+        return ax.figure
+
+    def plot_grid(
+        self, lags: Any = (1, 2), *, process: StableProcess | None = None, ax: Any = None
+    ) -> Figure:
+        """The estimates at `lags` against the frequency, to three times the grid (the paper's Figure 1).
+
+        A good grid ends before the curves drift or turn erratic.
+        """
+        ax, grid = canvas.one_panel(ax), self._sample.grid
+        asked = [arrays.whole_number("lags", k, 1, arrays.MAX_LAGS) for k in np.atleast_1d(lags)]
+        chosen = [k for k in asked if k <= self.model.nlags]
+        if not chosen:
+            raise ValueError(f"lags must not pass nlags={self.model.nlags}")
+        frequencies = np.linspace(0.02, 3, 150) * grid.max()
+        curves = estimator.estimate(self.model._centred, max(chosen), frequencies).normalized.real
+        dependence.by_frequency(ax, frequencies, {k: curves[k] for k in chosen}, grid, self._theory(process))
+        return ax.figure
+
+
+def of_residuals(residuals: pd.Series, nlags: int, model_df: int, **options: Any) -> CodifferenceResults:
+    """The codifference of the residuals of a model with `model_df` ARMA coefficients."""
+    return Codifference(residuals, nlags=nlags, **options)._fit("iid", None, model_df)
+
+
+def residual_test(residuals: pd.Series, model_df: int) -> tuple[int, ChiSquareTest]:
+    """The lags and the portmanteau test that a summary shows; NaN if the residuals cannot support one."""
+    lags = max(min(10, len(residuals) // 4), model_df + 3)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", RuntimeWarning)
+            return lags, of_residuals(residuals, lags, model_df).portmanteau()
+    except (ValueError, RuntimeWarning):
+        return lags, ChiSquareTest(np.nan, np.nan, np.nan)

@@ -1,0 +1,1 @@
+"""Independent vectors from an elliptical stable law."""

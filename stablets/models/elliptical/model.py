@@ -1,0 +1,144 @@
+"""Checking the options of an elliptical fit, and dispatching to its estimator."""
+
+from __future__ import annotations
+
+import numbers
+import warnings
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stablets.estimators.elliptical import bodnar, likelihood, nolan
+from stablets.estimators.elliptical.estimate import EllipticalEstimate
+from stablets.estimators.elliptical.margins import fit_margins
+from stablets.models import data as checking
+from stablets.models.elliptical.results import METHODS, EllipticalResults
+from stablets.models.results import Model, warn_if
+from stablets.numerics import arrays, nearest
+
+
+def parameter_names(columns: pd.Index) -> pd.Index:
+    """The names of an elliptical law's parameters."""
+    names = [str(name) for name in columns]
+    entries = [f"dispersion.{a}.{b}" for i, a in enumerate(names) for b in names[: i + 1]]
+    return pd.Index(["alpha", *(f"loc.{name}" for name in names), *entries])
+
+
+class EllipticalModel(Model):
+    """Independent rows from an elliptical stable law (see `EllipticalStable`).
+
+    Parameters
+    ----------
+    endog : array_like
+        Observations by columns. No column may duplicate another.
+    missing : {"raise", "drop"}
+        What to do with rows that have NaN. Such rows at either end are always trimmed.
+
+    Examples
+    --------
+    >>> res = st.EllipticalModel(st.datasets.markets()).fit(univariate="mle")
+    >>> print(f"{res.alpha:.2f} {res.correlation.loc['sp500', 'nasdaq']:.2f}")
+    1.59 0.91
+    """
+
+    def __init__(self, endog: Any, *, missing: str = "raise"):
+        self.data = checking.check(endog, missing)
+        checking.refuse_duplicate_columns(self.data)
+
+    @cached_property
+    def param_names(self) -> pd.Index:
+        """alpha, the locations, then the dispersion's lower triangle by rows."""
+        return parameter_names(self.data.names)
+
+    def fit(
+        self,
+        method: str = "projection",
+        *,
+        univariate: str = "ecf",
+        pairs: str = "ratio",
+        near_pd: bool = True,
+        alpha_estimator: Any = "mean",
+        frequencies: Any = None,
+        n_jobs: int = 1,
+        progress: bool | None = None,
+    ) -> EllipticalResults:
+        """Estimate alpha, the location and the dispersion.
+
+        Parameters
+        ----------
+        method : {"projection", "mle", "moments", "mlp"}
+            Nolan's pairwise projections; full maximum likelihood; the moment estimators of Bodnar,
+            Otryakhin and Thorsen; or Omelchenko's likelihood projections.
+        univariate : {"ecf", "mle"}
+            How each column is fitted, and for "projection" each pair's sums. "mlp" has its own way.
+        pairs : {"ratio", "sum", "difference", "regression"}
+            How "projection" and "mlp" turn scales into a correlation. "ratio" is the most precise; the
+            others are Nolan's.
+        near_pd : bool
+            Whether to replace an estimate that is not positive definite by the nearest one that is.
+        alpha_estimator : "mean", "press" or a column
+            For "moments": the mean over columns, Press's estimator from their sum, or one column's.
+        frequencies : (float, float), optional
+            For "moments": the paper's two frequencies, applied to the raw data. By default each column is
+            rescaled first, so that units do not matter.
+        n_jobs, progress
+            For ``univariate="mle"``: joblib's number of workers, and whether to show a bar.
+
+        Returns
+        -------
+        EllipticalResults
+        """
+        arrays.one_of("method", method, list(METHODS))
+        arrays.one_of("univariate", univariate, ("ecf", "mle"))
+        arrays.one_of("pairs", pairs, nolan.PAIRS)
+        source, rows, names = self._alpha_source(alpha_estimator), self.data.rows, self.data.names
+        if method != "moments" and (frequencies is not None or source != "mean"):
+            raise ValueError('alpha_estimator and frequencies apply only to method="moments"')
+        dim, n = rows.shape
+        if method == "mle" and n < dim + 2:
+            raise ValueError(
+                f"too few rows: maximum likelihood on {dim} columns needs {dim + 2}, and there are {n}"
+            )
+        if n < dim:
+            message = f"There are more columns ({dim}) than rows ({n}): the dispersion is poorly determined as a whole."
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+        margins = fit_margins(rows, "mlp" if method == "mlp" else univariate, n_jobs, progress)
+        estimate: EllipticalEstimate
+        if method == "mle":
+            estimate = likelihood.fit(rows, margins.params[:, 0].mean())
+        elif method == "moments":
+            estimate = bodnar.fit(rows, source, _two_frequencies(frequencies))
+        else:
+            estimate = nolan.fit(rows, margins, pairs)
+        raw = estimate.dispersion
+        correction = (
+            nearest.near_pd(self.data.square(raw))
+            if near_pd and np.isfinite(raw).all() and np.diag(raw).all()
+            else None
+        )
+        failed = [f"column {name!r}: {problem}" for name, problem in zip(names, margins.problems) if problem]
+        trouble = "; ".join(filter(None, [estimate.problem, *failed[:5]]))
+        results = EllipticalResults(self, estimate, margins, correction, method, univariate, pairs, trouble)
+        warn_if(trouble)
+        return results
+
+    def _alpha_source(self, given: Any) -> str | int:
+        names = list(self.data.names)
+        if isinstance(given, str) and given in ("mean", "press"):
+            return given
+        if given in names:
+            return names.index(given)
+        if isinstance(given, numbers.Integral) and 0 <= int(given) < len(names):
+            return int(given)
+        raise ValueError(f'alpha_estimator must be "mean", "press" or a column, not {given!r}')
+
+
+def _two_frequencies(given: Any) -> tuple[float, float] | None:
+    if given is None:
+        return None
+    values = arrays.frozen_array("frequencies", given, 1)
+    if values.size != 2 or (values <= 0).any() or values[0] == values[1]:
+        raise ValueError(f"frequencies must be two different positive numbers, not {given!r}")
+    return values[0], values[1]

@@ -1,0 +1,1 @@
+"""Models of one time series: ARMA and GARCH share their specification, likelihood and results."""

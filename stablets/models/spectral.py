@@ -1,0 +1,243 @@
+"""Independent vectors from a stable law with a discrete spectral measure."""
+
+from __future__ import annotations
+
+import numbers
+import warnings
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from stablets.distributions.spectral import SpectralStable, unit_vectors
+from stablets.distributions.stable import Stable
+from stablets.estimators import kogon_williams, spectral
+from stablets.models import data as checking
+from stablets.models.results import Model, Results
+from stablets.numerics import arrays, parallel
+from stablets.numerics.arrays import Array, Seed
+from stablets.plots import canvas, multivariate
+from stablets.plots.tables import Report, frame_table, header_table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MAX_POINTS = 200
+
+
+def _estimate(x: Array, points: Array, method: str, alpha: str | float) -> Array:
+    """(alpha, masses, location)."""
+    index = spectral.tail_index(x, alpha, len(points)) if isinstance(alpha, str) else alpha
+    return np.concatenate([[index], *spectral.fit(x, points, method, index)])
+
+
+def _simulated_estimate(seed: int, law: SpectralStable, nobs: int, method: str, alpha: str | float) -> Array:
+    # Resampling rows instead would create ties, which bias the U-statistic.
+    return _estimate(law.rvs(nobs, rng=seed), law.points, method, alpha)
+
+
+class SpectralModel(Model):
+    """Independent rows from a general multivariate stable law, with masses on fixed points (see `SpectralStable`).
+
+    Parameters
+    ----------
+    endog : array_like
+        Observations by columns, all in one unit, since the points are directions among them.
+    points : int or array_like
+        Unit vectors, one a row; or in two or three dimensions, how many to spread evenly.
+    missing : {"raise", "drop"}
+        What to do with rows that have NaN.
+
+    Examples
+    --------
+    >>> law = st.SpectralStable(1.5, [[1, 0], [0, 1], [-1, 0], [0, -1]], [0.6, 0.3, 0.1, 0.2])
+    >>> st.SpectralModel(law.rvs(10_000, rng=0), points=4).fit().masses.round(1).tolist()
+    [0.6, 0.3, 0.1, 0.2]
+    """
+
+    def __init__(self, endog: Any, *, points: Any = 12, missing: str = "raise"):
+        self.data = checking.check(endog, missing)
+        dim = len(self.data.names)
+        if isinstance(points, numbers.Number):
+            if dim > 3:
+                raise ValueError(
+                    f"default points exist in up to 3 dimensions; for {dim} columns pass unit vectors"
+                )
+            points = spectral.spread_points(arrays.whole_number("points", points, dim + 1, _MAX_POINTS), dim)
+        self.points = unit_vectors(points)
+        arrays.whole_number("the number of points", len(self.points), 1, _MAX_POINTS)
+        arrays.whole_number("the number of columns", dim, 1, _MAX_POINTS // 2)
+        if self.points.shape[1] != dim:
+            raise ValueError(f"points have {self.points.shape[1]} coordinates, but endog has {dim} columns")
+        if (np.triu(self.points @ self.points.T, 1) > 1 - 1e-12).any():
+            raise ValueError("points holds the same direction twice")
+
+    @property
+    def param_names(self) -> list[str]:
+        """alpha, the masses, then the locations."""
+        masses = [f"mass.{k + 1}" for k in range(len(self.points))]
+        return ["alpha", *masses, *(f"loc.{name}" for name in self.data.names)]
+
+    def fit(
+        self,
+        method: str = "gls",
+        *,
+        alpha: str | float = "ustat",
+        draws: int = 200,
+        rng: Seed = 0,
+        n_jobs: int = 1,
+        progress: bool | None = None,
+    ) -> SpectralResults:
+        """Estimate alpha, then the masses and the location.
+
+        Parameters
+        ----------
+        method : {"gls", "nnls"}
+            Weighted least squares on many frequencies, or the published estimator with one for each mass.
+        alpha : {"ustat", "mle", "ecf", "quantile"} or float
+            The U-statistic, the mean of univariate fits to projections, or a known value.
+        draws, rng, n_jobs, progress
+            The bootstrap's size, seed, workers and bar. It runs when a standard error is first needed.
+
+        Returns
+        -------
+        SpectralResults
+        """
+        arrays.one_of("method", method, ("gls", "nnls"))
+        alpha = (
+            arrays.one_of("alpha", alpha, spectral.ALPHA_METHODS)
+            if isinstance(alpha, str)
+            else arrays.tail_index(alpha)
+        )
+        count = arrays.whole_number("draws", draws, 10, arrays.MAX_DRAWS)
+        values = _estimate(self.data.rows.T, self.points, method, alpha)
+        if not values[1 : 1 + len(self.points)].any():
+            raise ValueError("every mass is zero: the points do not suit the data")
+        results = SpectralResults(
+            self, values, method, alpha, count, parallel.seeds(rng, 1)[0], n_jobs, progress, None
+        )
+        for note in results._identification_notes():
+            warnings.warn(note, RuntimeWarning, stacklevel=2)
+        return results
+
+
+@dataclass(eq=False, repr=False)
+class SpectralResults(Results):
+    """The fit of a `SpectralModel`. Standard errors are from a parametric bootstrap."""
+
+    _estimates: Array
+    method: str
+    _alpha_source: str | float
+    _draws: int
+    _seed: int
+    _n_jobs: int
+    _progress: bool | None
+    _bootstrap_cov: Array | None
+
+    @property
+    def _mass_names(self) -> list[str]:
+        return self.model.param_names[1 : 1 + len(self.model.points)]
+
+    def _values(self) -> Array:
+        return self._estimates
+
+    def _cov(self, which: Array) -> Array:
+        if self._bootstrap_cov is None:
+            tasks = [
+                (s, self.dist, self.nobs, self.method, self._alpha_source)
+                for s in parallel.seeds(self._seed, self._draws)
+            ]
+            cov = np.cov(
+                parallel.run(_simulated_estimate, tasks, self._n_jobs, self._progress, "bootstrap"),
+                rowvar=False,
+            )
+            if not isinstance(self._alpha_source, str):
+                cov[0] = cov[:, 0] = np.nan
+            self._bootstrap_cov = cov
+        return self._bootstrap_cov[np.ix_(which, which)]
+
+    def save(self, path: Any) -> None:
+        """Write the results to one file that `stablets.load` reads. This runs the bootstrap if it has not run."""
+        self.cov_params()
+        super().save(path)
+
+    @property
+    def alpha(self) -> float:
+        """The tail index."""
+        return float(self._estimates[0])
+
+    @property
+    def masses(self) -> pd.Series:
+        """The mass on each point, in the data's units to the power alpha."""
+        return self.params[self._mass_names].rename("mass")
+
+    @property
+    def points(self) -> pd.DataFrame:
+        """The unit vectors, one a row."""
+        return pd.DataFrame(self.model.points, self._mass_names, self.model.data.names, copy=True)
+
+    @property
+    def loc(self) -> pd.Series:
+        """The S1 location."""
+        return pd.Series(
+            self._estimates[1 + len(self.model.points) :], self.model.data.names, name="loc", copy=True
+        )
+
+    @property
+    def dist(self) -> SpectralStable:
+        """The fitted law."""
+        return SpectralStable(self.alpha, self.points, self.masses, loc=self.loc.to_numpy())
+
+    def portfolio(self, weights: Any) -> Stable:
+        """The law of a weighted sum of the columns, in S1. Weights may be a dict or Series by name."""
+        return self.dist.project(weights)
+
+    def _identification_notes(self) -> list[str]:
+        if self.alpha > 1.9:
+            return [f"alpha ({self.alpha:.2f}) is near 2, where the masses are poorly identified."]
+        near_one = (
+            f"alpha ({self.alpha:.2f}) is near 1, where the masses and the S1 location are poorly identified."
+        )
+        return [near_one] * (abs(self.alpha - 1) < 0.1)
+
+    def summary(self, alpha: float = 0.05) -> Report:
+        """The estimates and the points, as a statsmodels ``Summary``."""
+        source = self._alpha_source if isinstance(self._alpha_source, str) else "fixed"
+        left = {"Method": self.method, "Alpha from": source, "Parameterisation": "S1"}
+        right = {
+            "No. Observations": self.nobs,
+            "No. Points": len(self.model.points),
+            "Bootstrap draws": self._draws,
+        }
+        tables = [header_table("Spectral Stable Results", left, right), self._coefficients(alpha)]
+        tables += [frame_table(self.points + 0.0, "Points", 3)] * (len(self.loc) <= 8)
+        bounded = "A mass cannot be negative, so the interval of one near zero is only a rough guide."
+        return Report(tables, [*self._identification_notes(), bounded, *self.model.data.notes()])
+
+    def plot(self, *, fig: Figure | None = None, figsize: Any = None) -> Figure:
+        """The masses (polar, in two dimensions), and fitted against sample scale and skewness by direction."""
+        fig, axes = canvas.panels(1, 3, fig, figsize or (14, 4.2))
+        rows, law = self.model.data.rows, self.dist
+        if law.dim == 2:
+            axes[0].remove()
+            axes[0] = fig.add_subplot(axes[1].get_gridspec()[0], projection="polar")
+        multivariate.masses(axes[0], law.points, law.masses, self.bse[self._mass_names].to_numpy())
+        degrees = np.arange(2.5, 180, 5) if law.dim > 1 else np.zeros(1)
+        directions = np.zeros((degrees.size, law.dim))
+        directions[:, :2] = np.column_stack([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])[
+            :, : law.dim
+        ]
+        sample, fitted = (
+            kogon_williams.regress(directions @ rows).params,
+            [law.project(u) for u in directions],
+        )
+        multivariate.by_direction(
+            axes[1], degrees, sample[:, 2], np.array([f.scale for f in fitted]), "Scale"
+        )
+        multivariate.by_direction(
+            axes[2], degrees, sample[:, 1], np.array([f.beta for f in fitted]), "Skewness (beta)"
+        )
+        return fig
+
+    plot_diagnostics = plot

@@ -1,0 +1,56 @@
+"""Panels for the codifference and for backtests."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stablets.numerics.arrays import Array
+from stablets.plots.canvas import BAND, DATA, MODEL, RIVAL, time_axis
+
+
+def correlogram(
+    ax: Any, values: Array, centre: Array, half_width: Array, theory: Array | None, title: str
+) -> None:
+    """Stems from lag 1, with a band about `centre`."""
+    lags = np.arange(1, values.size + 1)
+    edges = np.arange(values.size + 1) + 0.5
+    ax.stairs(centre + half_width, edges, baseline=centre - half_width, fill=True, color=BAND)
+    ax.axhline(0, color="0.5", linewidth=0.8)
+    ax.vlines(lags, 0, values, color=DATA, linewidth=1)
+    ax.plot(lags, values, "o", color=DATA, markersize=4, label="sample")
+    if theory is not None:
+        ax.plot(lags, theory, color=MODEL, marker="_", label="process")
+        ax.legend(frameon=False)
+    ax.set(title=title, xlabel="lag", ylabel="normalised codifference")
+    ax.use_sticky_edges = False
+    ax.xaxis.get_major_locator().set_params(integer=True)
+
+
+def by_frequency(
+    ax: Any, frequencies: Array, curves: dict[int, Array], used: Array, theory: Array | None
+) -> None:
+    """Each lag's estimate against the frequency, with the grid in use shaded."""
+    ax.axvspan(used.min(), used.max(), color=BAND, label="grid in use")
+    for lag, values in curves.items():
+        (line,) = ax.plot(frequencies, values, linewidth=1, label=f"lag {lag}")
+        if theory is not None:
+            ax.axhline(theory[lag], color=line.get_color(), linestyle="--", linewidth=0.8)
+    ax.set(title="Codifference by frequency", xlabel="frequency", ylabel="real part, normalised")
+    ax.legend(frameon=False)
+
+
+def exceedances(ax: Any, realized: pd.Series, value_at_risk: dict[float, Array]) -> None:
+    """Returns over minus each value at risk, with the exceedances of the smallest level marked."""
+    when, values = time_axis(realized.index), realized.to_numpy()
+    ax.plot(when, values, color="0.65", linewidth=0.5, label="return")
+    for (level, limit), colour in zip(
+        sorted(value_at_risk.items()), [MODEL, RIVAL, DATA] * len(value_at_risk)
+    ):
+        ax.plot(when, -limit, color=colour, linewidth=0.8, label=f"{100 * level:g}% value at risk")
+    beyond = values < -value_at_risk[min(value_at_risk)]
+    ax.plot(when[beyond], values[beyond], "o", color="black", markersize=3, label="exceedance")
+    ax.set(title="Out-of-sample value at risk")
+    ax.legend(frameon=False, ncols=2)

@@ -1,0 +1,1 @@
+"""From price and return files, as people download and save them, to a frame of returns."""

@@ -1,0 +1,95 @@
+"""Numbers as people spell them."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+MISSING = {
+    "",
+    ".",
+    "..",
+    "-",
+    "--",
+    "–",
+    "—",
+    "na",
+    "n/a",
+    "n.a.",
+    "#n/a",
+    "#n/a n/a",
+    "nan",
+    "null",
+    "none",
+    "nd",
+    "<na>",
+    "\\n",
+}
+_CODES = (-99.99, -999.0, -999.99, -9999.0)  # Kenneth French's, and their relatives
+_ORNAMENTS = "(?:US|[A-Z])?\\$|USD|EUR|GBP|JPY|CHF|[€£¥₹%'’ \xa0\u202f\u2009]"
+_NUMBER = r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?"
+
+
+def bare(cells: pd.Series) -> pd.Series:
+    """Without currency, percent signs and grouping spaces, and with a plain leading minus."""
+    out = cells.copy()
+    odd = ~cells.str.fullmatch(_NUMBER)
+    if odd.any():
+        text = cells[odd].str.replace(_ORNAMENTS, "", regex=True).str.replace("[−–]", "-", regex=True)
+        out[odd] = text.str.replace(r"^\((.+)\)$", r"-\1", regex=True).str.replace(
+            r"^(.*\d)-$", r"-\1", regex=True
+        )
+    return out
+
+
+def is_number(cells: pd.Series) -> pd.Series:
+    """Whether each cell is a number under some convention."""
+    return bare(cells).str.fullmatch(_NUMBER)
+
+
+def is_missing(cells: pd.Series) -> pd.Series:
+    """Whether each cell is one of the words for a missing value."""
+    return cells.str.lower().isin(MISSING)
+
+
+def decimal_mark(cells: pd.Series, separator: str) -> str:
+    """The decimal mark that the cells of a whole table show."""
+    numbers = bare(cells)
+    numbers = numbers[numbers.str.fullmatch(_NUMBER)]
+    if not separator or not numbers.str.contains(",", regex=False).any() and separator != ";":
+        return "."
+    votes = {}
+    for mark, other in (".,", ",."):
+        # A mark is decimal if it cannot be grouping; the other is, if this one groups twice.
+        grouping = rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{2,3}})*[{mark}]\d{{3}}(?:[{other}]\d*)?"
+        has = numbers[numbers.str.contains(mark, regex=False)]
+        votes[mark] = int(
+            (~has.str.fullmatch(grouping)).sum() + numbers.str.contains(rf"[{other}]\d+[{other}]").sum()
+        )
+    if any(votes.values()):
+        return max(votes, key=lambda mark: votes[mark])
+    doubtful = numbers[numbers.str.contains("[.,]")]
+    if separator == "," or doubtful.empty:
+        return "."
+    raise ValueError(
+        f"row {doubtful.index[0]}: {doubtful.iloc[0]!r} may have a decimal mark or a thousands separator; "
+        'pass decimal="." or decimal="," (--decimal)'
+    )
+
+
+def parse(cells: pd.Series, decimal: str, name: str) -> pd.Series:
+    """Floats, with NaN for what is missing. Any other cell is an error that names its row."""
+    group = "," if decimal == "." else "."
+    text = bare(cells).mask(is_missing(cells), "nan")
+    grouped = text.str.contains(group, regex=False)
+    proper = text[grouped].str.fullmatch(
+        rf"[-+]?[1-9]\d{{0,2}}(?:[{group}]\d{{2,3}})*[{group}]\d{{3}}(?:[{decimal}]\d*)?"
+    )
+    text[proper.index[proper]] = text[grouped][proper].str.replace(group, "", regex=False)
+    text[proper.index[~proper]] = "?"
+    text = text.str.replace(",", ".", regex=False)
+    good = text.str.fullmatch(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan")
+    values = pd.Series(text.where(good, "inf").to_numpy(dtype=object).astype(float), index=cells.index)
+    if (bad := np.isinf(values)).any():
+        raise ValueError(f"row {bad.idxmax()}: {cells[bad].iloc[0]!r} in column {name!r} is not a number")
+    return values.mask(values.isin(_CODES))
