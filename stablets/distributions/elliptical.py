@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import solve_triangular
 from scipy.special import betainc
 
 from stablets.distributions import vectors
@@ -38,7 +37,9 @@ def tail_dependence(alpha: float, correlation: Array) -> Array:
 
 def radii(centred: Array, factor: Array) -> Array:
     """The Mahalanobis length of each row, given the Cholesky factor of the dispersion."""
-    white = solve_triangular(factor, centred.T, lower=True, check_finite=False)
+    # By NumPy alone: SciPy's BLAS has a thread pool of its own, and alternating between the two is slow.
+    scales = np.linalg.norm(factor, axis=1)
+    white = np.linalg.inv(factor / scales[:, None]) @ (centred / scales).T
     unit = np.abs(white).max(axis=0, initial=1e-300)  # squares would overflow first
     return unit * np.linalg.norm(white / unit, axis=0)
 

@@ -34,4 +34,4 @@ def robust_scale(values: Array) -> float:
 def largest_tie(values: Array) -> tuple[int, float]:
     """How often the commonest value occurs, and that value."""
     distinct, counts = np.unique(values, return_counts=True)
-    return int(counts.max()), float(distinct[counts.argmax()])
+    return int(counts.max()), float(distinct[counts.argmax()]) + 0.0

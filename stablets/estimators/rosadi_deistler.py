@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 from scipy.optimize import nnls
 from scipy.signal import correlate
 
@@ -13,6 +14,7 @@ from stablets.numerics import ecf
 from stablets.numerics.arrays import Array
 
 _BLOCK = 8_192
+_BURST = 11
 _NOISE = 2.5  # a characteristic function under this many standard errors is lost
 
 
@@ -104,16 +106,22 @@ def hac_cov(x: Array, found: SampleCodifference, weights: Array) -> Array:
     """
     nlags = len(found.values) - 1
     n, share = x.size - nlags, weights / found.values[0].real
-    terms = np.empty((nlags, n))
+    terms, total = np.empty((nlags, n)), x.size * (1 - np.abs(found.phi[:, None]) ** 2)
     for start in range(0, n, _BLOCK):
         size = min(_BLOCK, n - start)
         cosine, sine = ecf.waves(np.multiply.outer(found.grid, x[start : start + size + nlags]))
         wave = 1 + cosine + 1j * sine
         past, single = wave[:, :size].conj(), (wave / found.phi[:, None]).real
+        # At a low frequency one burst can make up much of lag 0, which pulls the estimate towards itself.
+        # Dividing by one less its share, as the jackknife does, restores its weight.
+        leverage = (
+            uniform_filter1d(np.abs(wave - found.phi[:, None]) ** 2, _BURST, mode="constant") * _BURST / total
+        )
+        boost = 1 / (1 - np.minimum(leverage[:, :size], 0.6))
         for k in range(1, nlags + 1):
-            own = (share * (1 - found.normalized[k].real)) @ single
-            pair = ((share / found.joint[k]) @ (wave[:, k : k + size] * past)).real
-            terms[k - 1, start : start + size] = pair - own[:size] - own[k : k + size]
+            pair = (wave[:, k : k + size] * past / found.joint[k][:, None]).real - 1
+            pair -= (1 - found.normalized[k].real)[:, None] * (single[:, :size] + single[:, k : k + size] - 2)
+            terms[k - 1, start : start + size] = share @ (pair * boost)
     terms -= terms.mean(axis=1, keepdims=True)
     first = np.einsum("kt,kt->k", terms[:, 1:], terms[:, :-1]) / np.einsum("kt,kt->k", terms, terms)
     first = np.clip(first, -0.97, 0.97)

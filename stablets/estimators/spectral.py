@@ -41,9 +41,10 @@ def spread_points(count: int, dim: int, *, half: bool = False) -> Array:
     return normal / np.linalg.norm(normal, axis=1, keepdims=True)
 
 
-def _live_directions(x: Array, count: int) -> tuple[Array, Array]:
+def _live_directions(x: Array, count: int, extra: Array | None = None) -> tuple[Array, Array]:
     """Directions along which the data varies, and its scale along each."""
     directions = spread_points(count, x.shape[1], half=True)
+    directions = directions if extra is None else np.vstack([directions, extra])
     scales = centre_and_scale(directions @ x.T)[1]
     live = scales > 1e-9 * scales.max()
     return directions[live], scales[live]
@@ -75,7 +76,9 @@ def _solve(design: Array, free: Array, target: Array) -> tuple[Array, Array]:
 def _gls(z: Array, points: Array, alpha: float) -> tuple[Array, Array]:
     """Masses, and a location that is continuous in alpha across 1."""
     dim = z.shape[1]
-    directions, scales = _live_directions(z, max(16 * min(dim - 1, 3), len(points), 2 * dim))
+    # Past two dimensions, spread directions alone seldom come close to a given mass.
+    own = points[~(np.triu(points @ points.T, 1) < -1 + 1e-9).any(axis=0)] if dim > 2 else None
+    directions, scales = _live_directions(z, max(16 * min(dim - 1, 3), len(points), 2 * dim), own)
     directions, radii = directions / scales[:, None], _DECAYS ** (1 / alpha)
     observed = ecf.log_one_plus(ecf.ecf_minus_one(directions @ z.T, radii))
     observed = (observed.real + 1j * np.unwrap(observed.imag, axis=1)).ravel()

@@ -17,6 +17,7 @@ from stablets.estimators.mle import fit as mle
 from stablets.numerics.arrays import Array, Seed
 
 EXACT_UP_TO = 20_000
+_LEAST_ROWS = 10
 _BLOCK = 65_536
 _SHARP_PEAK = 0.75  # below this alpha the centre needs the precision of maximum likelihood
 _TOO_SMALL_FOR_LIKELIHOOD = 0.27
@@ -79,32 +80,38 @@ def _grouped_pair_means(x: Array, sign: int, floor: float, rng: Seed) -> Array:
     return out
 
 
+def _row_keys(x: Array) -> Array:
+    """One number a row: equal for equal rows, and opposite for opposite ones."""
+    return (x * np.sqrt(np.arange(2.0, x.shape[1] + 2))).sum(axis=1)
+
+
 def _usable_rows(x: Array) -> Array:
-    """All rows but the exact zeros that rounding cannot explain, such as a stale price leaves."""
-    radius = np.linalg.norm(x, axis=1)
-    zeros, others = np.flatnonzero(radius == 0), np.sort(radius[radius > 0])
+    """All rows but the repeats of the commonest that rounding cannot explain, such as a stale price's zeros."""
+    _, first, counts = np.unique(_row_keys(x), return_index=True, return_counts=True)
     keep = np.ones(len(x), dtype=bool)
-    if zeros.size > 1:
-        # A flat density near 0 fills a ball in proportion to its volume; rounding moves mass within it.
-        reach = others[min(max(others.size // 20, 2 * zeros.size), others.size // 4)] * (1 + 1e-9)
-        step = others[0] / 2  # on a lattice, rounding fills half a step beyond the last point counted
-        inner, outer = np.searchsorted(others, [reach, 2 * reach])
-        dim = min(x.shape[1], 30)
-        expected = (outer - inner) / (((2 * reach + step) / (reach + step)) ** dim - 1) - inner
-        if zeros.size - max(expected, 0) > 0.15 * inner + 3 * np.sqrt(2 * inner):
-            keep[zeros[int(max(expected, 0)) :]] = False
+    if counts.size < _LEAST_ROWS or counts.max() < 4 * np.sort(counts)[-2]:
+        return keep  # on a coarse lattice, its neighbours repeat as often
+    radius = np.linalg.norm(x - x[first[counts.argmax()]], axis=1)
+    repeats, others = np.flatnonzero(radius == 0), np.sort(radius[radius > 0])
+    # A flat density fills a ball in proportion to its volume, and rounding only moves mass within it. So
+    # rounding leaves a hole about the value, and a deficit near it, each about as large as the repeats.
+    reach = others[min(max(20, 2 * repeats.size), others.size // 8)] * (1 + 1e-9)
+    step, dim = others[0] / 2, min(x.shape[1], 30)
+    inner, outer = np.searchsorted(others, [reach, 2 * reach])
+    hole = inner * (step / (reach + step)) ** dim
+    deficit = (outer - inner) / (((2 * reach + step) / (reach + step)) ** dim - 1) - inner
+    if repeats.size > max(4 * hole + 3, 2 * deficit):
+        keep[repeats[round(hole) :]] = False
     return keep
 
 
 def _tie_floor(x: Array, centred: Array) -> float:
     """The squared radius within which logs are smoothed: 0 unless the data has ties or opposite pairs."""
-    signed = x * np.where(x[np.arange(len(x)), (x != 0).argmax(axis=1)] < 0, -1, 1)[:, None]
-    counts = np.unique(signed @ np.sqrt(np.arange(2.0, x.shape[1] + 2)), return_counts=True)[1]
+    most = np.unique(np.abs(_row_keys(x)), return_counts=True)[1].max()
     squares = (centred * centred).sum(axis=1)
-    if counts.max() == 1 and squares.min() > 0:
+    if most == 1 and squares.min() > 0:
         return 0.0
-    share = np.clip(4 * counts.max() / len(x), 0.03, 0.5)
-    return float(np.quantile(squares[squares > 0], share))
+    return float(np.quantile(squares[squares > 0], np.clip(4 * most / len(x), 0.03, 0.85)))
 
 
 def strict_centre(x: Array, symmetric: bool = False) -> tuple[Array, Array, float]:
@@ -118,6 +125,10 @@ def strict_centre(x: Array, symmetric: bool = False) -> tuple[Array, Array, floa
         origin = [np.quantile(row, np.clip(p, 0, 1)) for row, p in zip(rows, below)]
         return np.array(origin), np.zeros(rows.shape), float(pilot)
     effects = [found.influence(i, row) for i, row in enumerate(rows)]
+    lean = np.abs(params[:, 1]) * len(x) / np.array([np.linalg.norm(e[1]) or 1.0 for e in effects])
+    if not symmetric and abs(pilot - 1) < 0.12 and lean.max() < 2.6:
+        # Near alpha 1 the shift magnifies noise in beta, and a symmetric law is almost strict about any centre.
+        return strict_centre(x, symmetric=True)
     if pilot < _SHARP_PEAK:
         for i, row in enumerate(rows):
             better = mle.fit_law(
@@ -156,10 +167,12 @@ def tail_index(data: Array, *, centre: bool, symmetric: bool = False, rng: Seed 
         width = max(0.01, floor)
         pull = (2 / (squares + width) - 1 / (squares + 4 * width)) @ z / n
         effect += (1 - 2 ** (1 - 1 / pilot)) / np.log(2) * (pull / unit) @ moves
-    alpha = 1 / max(inverse, 0.5)
+    alpha = float(1 / max(inverse, 0.5))
     notes = []
     if not kept.all():
-        notes.append(f"{(~kept).sum()} exact zeros, more than rounding explains, were left out.")
+        notes.append(
+            f"{(~kept).sum()} repeats of one value (such as exact zeros), more than rounding explains, were left out."
+        )
     if floor:
         notes.append("The data has ties or opposite pairs, so the logarithm is smoothed near zero.")
     if n > EXACT_UP_TO:

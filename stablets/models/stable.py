@@ -36,11 +36,19 @@ METHODS = {
 }
 
 
-def warn_if_unbounded(estimate: Estimate) -> None:
-    """Warn of ties that make the likelihood unbounded, where the search still found a local maximum."""
+def warn_of_ties(estimate: Estimate) -> None:
+    """Warn of ties heavy enough to mislead a fit that nonetheless converged."""
     for note in estimate.notes:
-        if mle.UNBOUNDED in note and not estimate.problem:
+        if mle.TIED in note and not estimate.problem:
             warnings.warn(note, RuntimeWarning, stacklevel=3)
+
+
+def _with_ties_reported(estimate: Estimate, x: Array) -> Estimate:
+    ties, value = largest_tie(x)
+    text = f"{ties} of {x.size} {mle.TIED} {value:g}, which a stable law does not allow"
+    if 2 * ties > x.size:
+        return replace(estimate, problem=text)
+    return replace(estimate, notes=(*estimate.notes, f"{text}.")) if ties > max(2, x.size / 6) else estimate
 
 
 def _estimate(x: Array, method: str, fixed: Array, frequencies: int) -> Estimate:
@@ -68,7 +76,7 @@ class StableModel(SeriesModel):
     --------
     >>> res = st.StableModel(st.datasets.markets()["sp500"]).fit()
     >>> print(res.params.round(2).to_dict())
-    {'alpha': 1.54, 'beta': -0.17, 'scale': 0.59, 'loc': 0.07}
+    {'alpha': 1.54, 'beta': -0.16, 'scale': 0.59, 'loc': 0.07}
     """
 
     def __init__(self, endog: Any, *, symmetric: bool = False, missing: str = "raise"):
@@ -109,13 +117,10 @@ class StableModel(SeriesModel):
         least = max(1, int(np.isnan(held[[0, 2]]).sum()))
         count = arrays.whole_number("frequencies", 15 if frequencies is None else frequencies, least, 1_000)
         estimate = _estimate(self.data.rows[0], method, held, count)
-        ties, value = largest_tie(self.data.rows[0])
-        if method != "mle" and 2 * ties > len(self.data.index):
-            estimate = replace(
-                estimate, problem=f"most values are tied at {value:g}, which no stable law allows"
-            )
+        if method != "mle":
+            estimate = _with_ties_reported(estimate, self.data.rows[0])
         warn_if(estimate.problem)
-        warn_if_unbounded(estimate)
+        warn_of_ties(estimate)
         return StableResults(self, estimate, method, held, count)
 
 

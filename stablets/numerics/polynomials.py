@@ -21,6 +21,12 @@ def with_differences(ar: Array, differences: int) -> Array:
     return -polynomial[1:]
 
 
+def roots(coefficients: Array) -> Array:
+    """The polynomial's roots, the nearest to the origin first."""
+    found = np.roots(lag_polynomial(coefficients)[::-1])
+    return found[np.argsort(np.abs(found), kind="stable")]
+
+
 def root_radius(coefficients: Array) -> float:
     """The largest modulus of an inverse root: below 1 for a stable recursion."""
     if coefficients.size < 2 or np.isnan(coefficients).any():

@@ -69,7 +69,7 @@ def _workbook(raw: bytes) -> Grid:
             with pd.ExcelFile(io.BytesIO(raw), engine="openpyxl") as book:
                 names = book.sheet_names
                 for name in names:
-                    sheet = book.parse(name, header=None, dtype=object, na_filter=False)
+                    sheet = pd.read_excel(book, name, header=None, dtype=object, na_filter=False)
                     if min(sheet.shape) > 1 or len(sheet) > 10:
                         break
     except OverflowError:

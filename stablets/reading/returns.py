@@ -63,9 +63,9 @@ def read_returns(
 
     Examples
     --------
-    >>> path = tmp_path / "acme.csv"
-    >>> _ = path.write_text("Date,Close,Volume\\n2024-01-03,$110,7\\n2024-01-02,$100,9\\n")
-    >>> print(st.read_returns(path).round(2).to_csv())
+    >>> with open("acme.csv", "w") as file:
+    ...     print("Date,Close,Volume", "2024-01-03,$110,7", "2024-01-02,$100,9", sep="\\n", file=file)
+    >>> print(st.read_returns("acme.csv").round(2).to_csv(lineterminator="\\n"))
     date,acme
     2024-01-03,9.53
     """

@@ -129,8 +129,8 @@ def load(path: str | os.PathLike[str]) -> Any:
     Examples
     --------
     >>> res = st.StableModel(st.datasets.markets()["wti"]).fit()
-    >>> res.save(tmp_path / "wti.stablets")
-    >>> st.load(tmp_path / "wti.stablets").params.equals(res.params)
+    >>> res.save("wti.stablets")
+    >>> st.load("wti.stablets").params.equals(res.params)
     True
     """
     with open(os.path.expanduser(path), "rb") as file:

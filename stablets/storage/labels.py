@@ -55,8 +55,9 @@ def encode_index(index: pd.Index, encode: Convert) -> dict[str, Any]:
         return node | {"kind": "periods", "freq": index.freqstr, "values": encode(index.asi8)}
     if isinstance(index, pd.DatetimeIndex):
         zone, freq = _zone_name(index), index.freq
+        utc = index if zone is None else index.tz_convert(None)
         pd.Timestamp(0, tz=zone)  # refuse now a zone that could not be read back
-        node |= {"kind": "dates", "zone": zone, "values": encode(index.values), "freq": index.freqstr}
+        node |= {"kind": "dates", "zone": zone, "values": encode(utc.to_numpy()), "freq": index.freqstr}
         if isinstance(freq, pd.offsets.CustomBusinessDay):
             node |= {
                 "freq": freq.n,

@@ -35,7 +35,7 @@ class Band:
     @cached_property
     def panels(self) -> int:
         """The number of panels on each side of the origin."""
-        return int(np.ceil(np.arcsinh(_REACH / self.unit) / self.panel_width))
+        return 2 * int(np.ceil(np.arcsinh(_REACH / self.unit) / self.panel_width / 2))
 
     def origin(self, alpha: float, beta: float) -> float:
         """At small alpha the density has fine structure at the S1 origin, so the table centres there."""
@@ -82,7 +82,9 @@ class Band:
         t, w = self._rule()
         waves = np.exp(-1j * np.outer(t, self.nodes[self.panels :])) * (w[:, None] / np.pi)
         waves[np.abs(waves) < 1e-100] = 0  # subnormal numbers slow the product down
-        return t, np.log(t), np.stack([waves.real, -waves.imag], axis=1).reshape(2 * t.size, -1)
+        # In strips of two panels, each product is too small for BLAS to wake its threads, which costs more.
+        matrix = np.stack([waves.real, -waves.imag], axis=1).reshape(2 * t.size, -1, 2 * PANEL_NODES)
+        return t, np.log(t), np.ascontiguousarray(matrix.swapaxes(0, 1))
 
 
 _BANDS = (
@@ -110,7 +112,7 @@ def density_at_nodes(alpha: float, beta: float, *, derivatives: bool = False) ->
     t, log_t, matrix = band.quadrature
     if not band.ray_angle:
         count = np.searchsorted(t, _NEGLIGIBLE ** (1 / alpha))
-        t, log_t, matrix = t[:count], log_t[:count], matrix[: 2 * count]
+        t, log_t, matrix = t[:count], log_t[:count], matrix[:, : 2 * count]
     power = np.exp(alpha * log_t)
     # On a ray the phase is taken about the S1 origin, which removes its linear term.
     phase = exponent.tangent(alpha) * power if band.ray_angle else exponent.skew_term(alpha, t, log_t)
@@ -123,6 +125,6 @@ def density_at_nodes(alpha: float, beta: float, *, derivatives: bool = False) ->
         spectrum = spectrum * exponent.derivative_factors(
             -side * t, side * beta * h1 - first, side * h0, side * beta * h2 - first * log_t, side * h1
         )
-    values = (spectrum.reshape(-1, t.size).view(float) @ matrix).reshape(len(spectrum), 2, -1)
+    values = (spectrum.reshape(-1, t.size).view(float) @ matrix).swapaxes(0, 1).reshape(len(spectrum), 2, -1)
     both = np.concatenate([values[:, 0, ::-1], values[:, 1]], axis=1)
     return both.reshape(len(spectrum), 2 * band.panels, PANEL_NODES)

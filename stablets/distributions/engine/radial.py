@@ -37,6 +37,15 @@ def mixing_draws(alpha: float, angle: Array, waiting: Array) -> Array:
         )
 
 
+@lru_cache(maxsize=128)
+def _series_terms(index: float, shape: float, log_pivot: float, tail: bool) -> tuple[Array, float]:
+    """Coefficients in (pivot / q)^index, and the log of the factor taken out of them."""
+    powers = index * _TERMS
+    sizes = gammaln(powers + 1) + gammaln(powers + shape) - gammaln(_TERMS + 1) - powers * log_pivot
+    sizes -= (np.log(powers) + gammaln(shape)) * tail
+    return np.exp(sizes - sizes[0]) * np.sin(np.pi * (1 - index) * _TERMS) / np.pi, sizes[0]
+
+
 class Radial:
     """Functions of the radius at scale 1. With q = r^2 / 4, the profile is log E[A^(-dim/2) exp(-q / A)]."""
 
@@ -121,13 +130,12 @@ class Radial:
 
     def _series(self, r: Array, shape: float, *, tail: bool = False) -> Array:
         """The profile at this `shape`, or else the log sf, for large r."""
-        k, powers = self.index, self.index * _TERMS
         log_q, log_pivot = 2 * np.log(r / 2), 2 * math.log(self._far / 2)
-        sizes = gammaln(powers + 1) + gammaln(powers + shape) - gammaln(_TERMS + 1) - powers * log_pivot
-        sizes -= (np.log(powers) + gammaln(shape)) * tail
-        coefficients = np.exp(sizes - sizes[0]) * np.sin(np.pi * (1 - k) * _TERMS) / np.pi
-        total = np.polynomial.polynomial.polyval(np.exp(k * (log_pivot - log_q)), coefficients)
-        return np.log(total) + sizes[0] + k * (log_pivot - log_q) - (0 if tail else shape * log_q)
+        coefficients, lead = _series_terms(self.index, shape, log_pivot, tail)
+        log_ratio = self.index * (log_pivot - log_q)
+        powers = np.exp(np.maximum(np.multiply.outer(log_ratio, _TERMS[:-1]), -80))
+        total = coefficients[0] + (powers * coefficients[1:]).sum(axis=1)
+        return np.log(total) + lead + log_ratio - (0 if tail else shape * log_q)
 
     def profile(self, r: Array, order: int = 0) -> Array:
         """The profile (`order` 0), or the log of the ratio of its moments of 1/A of orders `order` and one less."""

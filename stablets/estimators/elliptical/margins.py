@@ -62,7 +62,12 @@ def _zero_mean_statistic(terms: Array) -> tuple[float, float]:
     if 10 * dim <= n:
         values, vectors = np.linalg.eigh(second)
         kept = values > 1e-10 * values[-1]
-        return float(((total @ vectors[:, kept]) ** 2 / values[kept]).sum()), float(kept.sum())
-    # Too many columns to invert: match two moments of the plain sum of squares (Satterthwaite).
+        white = (vectors[:, kept] / np.sqrt(values[kept])).T @ terms
+        # Rows of high leverage make a self-normalised statistic less variable than a chi-square; widen it.
+        df, leverage = len(white), (white**2).sum(axis=0)
+        if leverage @ leverage < df / 5:
+            stretch = np.sqrt(df / (df - leverage @ leverage))
+            return float(max(df + stretch * ((white.sum(axis=1) ** 2).sum() - df), 0)), df
+    # Too few rows carry the covariance to invert it: match two moments of the plain sum of squares.
     mean, variance = np.trace(second), 2 * ((second**2).sum() - ((terms**2).sum(axis=0) ** 2).sum())
     return float(total @ total * 2 * mean / variance), float(2 * mean**2 / variance)

@@ -16,7 +16,7 @@ from stablets.estimators.robust import centre_and_scale, largest_tie, robust_sca
 from stablets.numerics.arrays import Array
 from stablets.numerics.optimize import Maximum, Point, maximize, solve_positive
 
-UNBOUNDED = "the likelihood is unbounded"
+TIED = "values are tied at"
 
 
 class _Standardised:
@@ -115,8 +115,14 @@ def _covariance(found: Maximum, layout: Layout, jacobian: Array, inside: Array) 
     if layout.arch:
         bread = jacobian @ solve_positive(observed, np.eye(len(observed)))
         return bread @ outer @ bread.T
-    # With heavy-tailed lags the outer product covers better than the observed information.
-    return jacobian @ solve_positive(outer if layout.ar or layout.ma else observed, jacobian.T)
+    inverse = jacobian @ solve_positive(observed, jacobian.T)
+    if not layout.ar and not layout.ma:
+        return inverse
+    # A few huge lags carry the information, so its two estimates disagree, and each alone gives intervals
+    # that are too short. Every parameter gets the larger of its two variances.
+    cov = jacobian @ solve_positive(outer, jacobian.T)
+    widen = np.sqrt(np.maximum(np.diag(inverse) / np.maximum(np.diag(cov), 1e-300), 1))
+    return cov * np.outer(widen, widen)
 
 
 def _tie_note(y: Array, layout: Layout, fixed: Array) -> str:
@@ -125,7 +131,7 @@ def _tie_note(y: Array, layout: Layout, fixed: Array) -> str:
     lowest = MIN_ALPHA if np.isnan(fixed[-2]) else fixed[-2]
     if ties < 2 or ties <= lowest * (y.size - ties) or not np.isnan(fixed[layout.mean_size]):
         return ""
-    return f"{ties} of {y.size} values are tied at {value:g}, so {UNBOUNDED} as the scale shrinks to 0"
+    return f"{ties} of {y.size} {TIED} {value:g}, so the likelihood is unbounded as the scale shrinks to 0"
 
 
 def fit(y: Array, design: Array, layout: Layout, fixed: Array, start: Array | None = None) -> Estimate:
@@ -165,7 +171,7 @@ def fit(y: Array, design: Array, layout: Layout, fixed: Array, start: Array | No
         notes.append(f"{ties}; this is at best a local maximum.")
         trouble = ties if trouble or collapsed else ""
     elif collapsed:
-        trouble = f"the model fits many observations exactly, so {UNBOUNDED}"
+        trouble = "the model fits many observations exactly, so the likelihood is unbounded"
     edge.ar[:], edge.ma[:] = edge.ar.any(), edge.ma.any()
     return Estimate(params, blank(cov, on_bound | ~np.isnan(fixed)), tuple(notes), trouble)
 

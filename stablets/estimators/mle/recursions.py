@@ -66,7 +66,7 @@ class Residuals:
 
 def backcast(y: Array, design: Array, lags: int) -> float:
     """The scale before the sample: that of least-squares residuals over its first rows."""
-    rows = min(y.size, BACKCAST_ROWS + 4 * (len(design) + lags))
+    rows = min(y.size, max(BACKCAST_ROWS, 10 * (len(design) + lags)) + lags)
     target = y[lags:rows]
     columns = [*design[:, lags:rows], *(y[lags - lag : rows - lag] for lag in range(1, lags + 1))]
     if columns:

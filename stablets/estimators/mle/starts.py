@@ -14,6 +14,8 @@ from stablets.numerics.optimize import solve_positive
 from stablets.numerics.polynomials import lagged, recurse, root_radius, shrink_roots
 
 _RADIUS = 0.999
+# Each loss as a function of the squared residual, the power of that in its weights, and its smoothing in scales.
+_LOSSES = {"square": (np.abs, 0.0, 1.0), "absolute": (np.sqrt, 0.5, 0.5), "student": (np.log, 1.0, 2.0)}
 _RIVAL_GAP = 6.0  # a start this far behind, in robust log likelihood, is not worth a full search
 
 
@@ -35,17 +37,17 @@ def robust_regression(y: Array, design: Array) -> Array:
     return _settle(problem, np.zeros(layout.size), free)[: len(design)]
 
 
-def _descend(problem: Likelihood, params: Array, free: Array, *, convex: bool, steps: int) -> Array:
-    """Reweighted Gauss-Newton steps on a smoothed absolute loss, or else on a Student t loss."""
+def _descend(problem: Likelihood, params: Array, free: Array, loss: str, steps: int) -> Array:
+    """Reweighted Gauss-Newton steps on the "square" loss, a smoothed "absolute" one, or the "student" t's."""
     layout, m = problem.layout, problem.layout.mean_size
     residuals = Residuals(problem.y, problem.design, layout.split(params))
+    function, power, breadth = _LOSSES[loss]
     for _ in range(steps):
-        width = (robust_scale(residuals.values) * (0.5 if convex else 2)) ** 2
+        width = (robust_scale(residuals.values) * breadth) ** 2
         spread = residuals.values**2 + width
-        loss = np.sqrt if convex else np.log
-        before = loss(spread).sum()
+        before = function(spread).sum()
         slopes = residuals.slopes()[free]
-        weighted = slopes / (np.sqrt(spread) if convex else spread)
+        weighted = slopes / spread**power
         step = -solve_positive(weighted @ slopes.T, weighted @ residuals.values)
         for _ in range(8):
             trial = params.copy()
@@ -53,21 +55,20 @@ def _descend(problem: Likelihood, params: Array, free: Array, *, convex: bool, s
             part = layout.split(trial)
             if max(root_radius(part.ar), root_radius(-part.ma)) < 1 - (1 - _RADIUS) / 10:
                 moved = Residuals(problem.y, problem.design, part)
-                gain = before - loss(moved.values**2 + width).sum()
+                gain = before - function(moved.values**2 + width).sum()
                 if gain > 0:
                     break
             step /= 3
         else:
             break
         params, residuals = trial, moved
-        if gain < (np.sqrt(width) if convex else 0.1):
+        if gain < (0.1 if power == 1 else width ** (1 - power)):
             break
     return params
 
 
 def _settle(problem: Likelihood, params: Array, free: Array) -> Array:
-    params = _descend(problem, params, free, convex=True, steps=30)
-    return _descend(problem, params, free, convex=False, steps=30)
+    return _descend(problem, _descend(problem, params, free, "absolute", 30), free, "student", 30)
 
 
 def _lag_regression(errors: Array, shocks: Array, p: int, q: int, skip: int) -> tuple[Array, Array]:
@@ -76,7 +77,7 @@ def _lag_regression(errors: Array, shocks: Array, p: int, q: int, skip: int) -> 
     design = np.array([*lags, np.ones(errors.size)])
     layout, free = Layout(len(design)), np.ones(len(design), dtype=bool)
     problem = Likelihood(errors[skip:], design[:, skip:], layout)
-    coefficients = _descend(problem, np.zeros(layout.size), free, convex=True, steps=12)[: len(design)]
+    coefficients = _descend(problem, np.zeros(layout.size), free, "absolute", 12)[: len(design)]
     return coefficients[:-1], errors - coefficients @ design
 
 
@@ -93,6 +94,8 @@ def _mean_candidates(problem: Likelihood, start: Array, free: Array) -> list[Arr
         shocks[:long] = 0
         guess = _lag_regression(errors, shocks, p, q, max(p, long))[0]
         guesses = [guess, *guesses] if q else [guess]
+    if q and not p:
+        guesses += [np.eye(1, q)[0] * root for root in (0.9, -0.9)]
     if p and q:
         # Nearly cancelling roots make ridges, with a maximum towards either end.
         for root in (0.9, -0.9):
@@ -111,6 +114,12 @@ def _mean_candidates(problem: Likelihood, start: Array, free: Array) -> list[Arr
             params[k : k + p + q] = np.where(free[k:], weight * inside, start[k : k + p + q])
             part = layout.split(params)
             if max(root_radius(part.ar), root_radius(-part.ma)) < 1:
+                if q and not guess.any():
+                    # After a huge shock, robust losses have a trap at zero MA terms; least squares has none.
+                    held = np.arange(free.size) < k
+                    params = (
+                        _descend(problem, params, free & ~held, "square", 15) if free[k:].any() else params
+                    )
                 found.append(_settle(problem, params, free))
                 break
     if not found:

@@ -11,7 +11,7 @@ from stablets.models import data as checking
 from stablets.models.results import SeriesModel, fixed_vector, parameter_vector, warn_if
 from stablets.models.series.results import SeriesResults, StableARMAResults, StableGARCHResults
 from stablets.models.series.specification import Specification, arma_order, garch_order, refuse_collinear
-from stablets.models.stable import warn_if_unbounded
+from stablets.models.stable import warn_of_ties
 from stablets.numerics import arrays
 from stablets.numerics.arrays import Array
 
@@ -93,7 +93,7 @@ class TimeSeriesModel(SeriesModel, Generic[R]):
             start = start[order]
         results = self._fit(held[order], start)
         warn_if(results._problem)
-        warn_if_unbounded(results._estimate)
+        warn_of_ties(results._estimate)
         return results
 
     def _fit_quietly(self) -> R:

@@ -110,12 +110,12 @@ class SeriesResults(Results, HasLikelihood, Forecasting):
     @property
     def arroots(self) -> Array:
         """The roots of the AR polynomial."""
-        return np.roots(polynomials.lag_polynomial(self._dynamics.part.ar)[::-1])
+        return polynomials.roots(self._dynamics.part.ar)
 
     @property
     def maroots(self) -> Array:
         """The roots of the MA polynomial."""
-        return np.roots(polynomials.lag_polynomial(-self._dynamics.part.ma)[::-1])
+        return polynomials.roots(-self._dynamics.part.ma)
 
     @property
     def _arma_terms(self) -> int:
@@ -213,7 +213,7 @@ class SeriesResults(Results, HasLikelihood, Forecasting):
         }
         left |= {
             "Parameterisation": "S0",
-            "Covariance Type": "robust" if spec.garch[0] else "opg" if any(spec.order[::2]) else "oim",
+            "Covariance Type": "robust" if spec.garch[0] else "opg/oim" if any(spec.order[::2]) else "oim",
         }
         top = header_table(
             f"Stable {'GARCH' if spec.garch[0] else 'ARMA'} Results",

@@ -1,0 +1,96 @@
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import settings
+
+import stablets as st
+
+os.environ["MPLBACKEND"] = "agg"
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The path of a file of other people's data, which is not part of the project."""
+
+    def find(name):
+        path = ROOT.parent / "shared" / name
+        if not path.exists():
+            pytest.skip(f"{name} is not available")
+        return path
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def dow(shared):
+    return pd.read_csv(shared("data/dow30_2000_2004.csv"), index_col=0, parse_dates=True)
+
+
+@pytest.fixture(scope="session")
+def markets():
+    return st.datasets.markets()
+
+
+@pytest.fixture(scope="session")
+def sp500():
+    from arch.data import sp500
+
+    return (100 * np.log(sp500.load()["Adj Close"]).diff().dropna()).rename("sp500")
+
+
+@pytest.fixture(scope="session")
+def log_error():
+    def error(got, ref):
+        got, ref = np.asarray(got), np.asarray(ref)
+        deep = (ref < -700) & (got < -700)
+        return np.max(np.abs(got[~deep] - ref[~deep]) / np.maximum(1, np.abs(ref[~deep])), initial=0)
+
+    return error
+
+
+@pytest.fixture(scope="session")
+def assert_rate():
+    """A simulated rate must lie in [low, high], give or take 2.5 Monte Carlo errors of `draws` draws."""
+
+    def check(hits, low, high):
+        hits = np.asarray(hits, dtype=float)
+        middle = (low + high) / 2
+        slack = 2.5 * np.sqrt(middle * (1 - middle) / len(hits))
+        rate = hits.mean(axis=0)
+        assert np.all((rate >= low - slack) & (rate <= high + slack)), rate
+        assert low - slack / 2 <= rate.mean() <= high + slack / 2, rate
+
+    return check
+
+
+@pytest.fixture(scope="session")
+def garch_series():
+    """A GARCH(1,1) path by the plain recursion."""
+
+    def simulate(const, omega, arch, garch, alpha, beta, n, seed):
+        level, out = omega / (1 - garch), []
+        for z in st.Stable(alpha, beta).rvs(n + 200, rng=seed):
+            out.append(level**0.5 * z)
+            level = omega + arch * out[-1] ** 2 + garch * level
+        return const + np.array(out[200:])
+
+    return simulate
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    import matplotlib.pyplot as plt
+
+    plt.close("all")

@@ -1,0 +1,38 @@
+import numpy as np
+import pytest
+
+import stablets as st
+from stablets.distributions.engine.scores import log_density_derivatives
+from stablets.estimators.mle.layout import Layout
+from stablets.estimators.mle.likelihood import Likelihood
+
+
+@pytest.mark.parametrize(
+    ("alpha", "beta"), [(0.25, 0.3), (0.6, -0.4), (1.0, 0.5), (1.019, -0.9), (1.95, 0.7)]
+)
+def test_scores_are_the_derivatives_of_the_public_density(alpha, beta):
+    x, h = np.array([-1e9, -50, -3, 0.9, 2, 30]), 1e-5
+    found = log_density_derivatives(alpha, beta, x)
+    np.testing.assert_allclose(found[0], st.Stable(alpha, beta).logpdf(x), atol=1e-9)
+    for row, (dx, da, db) in enumerate(np.eye(3) * h, start=1):
+        up, down = (st.Stable(alpha + s * da, beta + s * db).logpdf(x + s * dx) for s in (1, -1))
+        np.testing.assert_allclose(found[row], (up - down) / (2 * h), atol=2e-6)
+
+
+@pytest.mark.parametrize(
+    ("layout", "params"),
+    [
+        (Layout(2, 2, 2), [0.1, 0.2, 0.3, -0.1, 0.2, 0.1, 1.3, 1.6, 0.2]),
+        (
+            Layout(2, 1, 1, 2, 2, True, 2.0),
+            [0.1, 0.2, 0.3, 0.2, 0.3, 0.05, 0.02, 0.03, 0.01, 0.4, 0.3, 1.6, -0.5],
+        ),
+    ],
+)
+def test_gradient_and_hessian_match_differences(layout, params):
+    design = np.array([np.ones(300), np.random.default_rng(0).normal(size=300)])
+    likelihood, params = Likelihood(st.Stable(1.6).rvs(300, rng=1), design, layout), np.array(params)
+    pairs = [(likelihood(params + step), likelihood(params - step)) for step in 1e-6 * np.eye(params.size)]
+    point = likelihood(params)
+    np.testing.assert_allclose(point.gradient, [(a.value - b.value) / 2e-6 for a, b in pairs], atol=1e-5)
+    np.testing.assert_allclose(point.hessian, [(a.gradient - b.gradient) / 2e-6 for a, b in pairs], atol=1e-4)

@@ -1,0 +1,134 @@
+import copy
+import datetime
+import io
+import json
+import pickle
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import stablets as st
+from stablets.storage import archive, schema
+
+KEPT = Path(__file__).parent / "version1"
+DATA = pd.DataFrame(
+    st.EllipticalStable(1.6, [[1, 0.5], [0.5, 2]]).rvs(120, rng=0),
+    pd.bdate_range("2020", periods=121).delete(7),
+    ["a", "b"],
+)
+PROCESS = st.StableProcess([0.3], innovation=st.Stable(1.6))
+FITS = {
+    "stable": lambda: st.StableModel(DATA["a"]).fit(),
+    "codifference": lambda: st.Codifference(DATA["a"], nlags=3).fit("model", process=PROCESS),
+    "arma": lambda: st.StableARMA(DATA["a"].cumsum(), DATA[["b"]], order=(1, 1, 0)).fit(),
+    "garch": lambda: st.StableGARCH(DATA["a"], asymmetric=True).fit(),
+    "projection": lambda: st.EllipticalModel(DATA).fit(),
+    "moments": lambda: st.EllipticalModel(DATA).fit("moments"),
+    "full_likelihood": lambda: st.EllipticalModel(DATA).fit("mle", univariate="mle"),
+    "panel_stable": lambda: st.EllipticalARMA(DATA).fit(),
+    "panel_gaussian": lambda: st.EllipticalARMA(DATA, garch=(1, 1), filter="gaussian").fit(),
+    "spectral": lambda: st.SpectralModel(DATA, points=4).fit(draws=10),
+    "backtest": lambda: st.backtest(st.StableARMA(DATA["a"]), start=80),
+}
+
+
+def describe(results):
+    """The summary and the forecasts, as text."""
+    parts = [results.summary().as_text()]
+    if hasattr(results, "get_forecast"):
+        exog = None if results.model.exog is None else [1, 2]
+        parts.append(
+            results.get_forecast(2, exog=exog)
+            .summary_frame()
+            .iloc[:1]
+            .to_csv(float_format="%.6f", lineterminator="\n")
+        )
+    if hasattr(results, "portfolio"):
+        parts.append(f"{results.portfolio([1, 2]).value_at_risk(0.01):.6f}")
+    return "\n".join(parts) + "\n"
+
+
+@pytest.mark.parametrize("name", FITS)
+def test_saving_pickling_and_copying_keep_everything(name, tmp_path):
+    results = FITS[name]()
+    expected = describe(results)
+    results.save(tmp_path / "x")
+    for twin in (st.load(tmp_path / "x"), pickle.loads(pickle.dumps(results)), copy.deepcopy(results)):
+        assert type(twin) is type(results) and describe(twin) == expected
+        if hasattr(results, "simulate"):
+            np.testing.assert_array_equal(twin.simulate(5, rng=0), results.simulate(5, rng=0))
+
+
+@pytest.mark.parametrize("name", FITS)
+def test_files_of_format_one_still_open(name):
+    assert describe(st.load(KEPT / f"{name}.stablets")) == (KEPT / f"{name}.txt").read_text()
+
+
+def test_the_kept_files_cover_every_record():
+    manifests = b""
+    for path in KEPT.glob("*.stablets"):
+        with zipfile.ZipFile(path) as file:
+            manifests += file.read("manifest.json")
+    assert [record for record in schema.RECORDS if f'"record": "{record}"'.encode() not in manifests] == []
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.date_range("2020", periods=120, freq="h", tz="Europe/Paris", name="when"),
+        pd.date_range("2020", periods=120, tz=datetime.timezone(datetime.timedelta(hours=-5))),
+        pd.bdate_range("2020", periods=120, freq="C", holidays=["2020-02-03", "2020-06-18"]),
+        pd.period_range("1990", periods=120, freq="Q"),
+        pd.Index(DATA.index.date),
+        pd.Index([f"row {k}" for k in range(120)]),
+        pd.MultiIndex.from_product([["x", "y"], range(60)], names=["a", None]),
+        pd.Index(np.arange(120) * 3),
+    ],
+)
+def test_labels_survive(index, tmp_path):
+    results = st.StableARMA(pd.Series(DATA["a"].to_numpy(), index, name=("a", 1))).fit()
+    results.save(tmp_path / "x")
+    loaded = st.load(tmp_path / "x")
+    pd.testing.assert_series_equal(loaded.resid, results.resid)
+    pd.testing.assert_series_equal(loaded.forecast(3), results.forecast(3))
+
+
+def test_a_failed_save_leaves_the_old_file_whole(tmp_path):
+    FITS["stable"]().save(tmp_path / "x")
+    before = (tmp_path / "x").read_bytes()
+    with pytest.raises(TypeError, match="cannot save a label"):
+        st.StableModel(DATA["a"].rename(frozenset())).fit().save(tmp_path / "x")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
+
+
+def edited(tmp_path, member, change):
+    with zipfile.ZipFile(KEPT / "stable.stablets") as old, zipfile.ZipFile(tmp_path / "x", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)) if name == member else old.read(name))
+    return tmp_path / "x"
+
+
+def test_damaged_newer_and_foreign_files_are_refused(tmp_path):
+    whole = (KEPT / "stable.stablets").read_bytes()
+    for content in (b"", whole[: len(whole) // 2], whole[:300] + b"\1\2\3" + whole[303:], pickle.dumps([1])):
+        (tmp_path / "x").write_bytes(content)
+        with pytest.raises(ValueError, match="truncated, damaged"):
+            st.load(tmp_path / "x")
+    with pytest.raises(ValueError, match="newer"):
+        st.load(
+            edited(
+                tmp_path,
+                "manifest.json",
+                lambda text: json.dumps(json.loads(text) | {"version": archive.VERSION + 1}),
+            )
+        )
+    with pytest.raises(ValueError, match="damaged"):
+        st.load(
+            edited(tmp_path, "manifest.json", lambda text: text.replace(b'"stable_model"', b'"pathlib.Path"'))
+        )
+    np.save(objects := io.BytesIO(), np.array([None]), allow_pickle=True)
+    with pytest.raises(ValueError, match="pickle"):
+        st.load(edited(tmp_path, "0.npy", lambda _: objects.getvalue()))

@@ -1,0 +1,86 @@
+"""The public surface, the layers, and the code in docstrings, the README and the manual."""
+
+import ast
+import doctest
+import importlib
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import stablets as st
+
+ROOT = Path(__file__).parents[1]
+SOURCES = sorted((ROOT / "stablets").rglob("*.py"))
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+LAYERS = [["numerics"], ["distributions"], ["estimators"], ["plots", "storage"], ["models"]]
+
+
+def loaded_by(code):
+    script = f"import sys\n{code}\nprint(*{{name.split('.')[0] for name in sys.modules}})"
+    return set(
+        subprocess.run(
+            [sys.executable, "-c", script], capture_output=True, text=True, check=True
+        ).stdout.split()
+    )
+
+
+def test_importing_and_asking_for_help_load_nothing_heavy():
+    assert not {"arch", "matplotlib"} & loaded_by(
+        "import stablets as st; st.StableARMA, st.EllipticalARMA, st.backtest, st.load"
+    )
+    asking = "from stablets.cli import main\ntry: main(['fit', '--help'])\nexcept SystemExit: pass"
+    assert not {"numpy", "pandas", "scipy"} & loaded_by(asking)
+
+
+def test_imports_point_down_the_layers():
+    def rank(part):
+        return next((k for k, names in enumerate(LAYERS) if part in names), len(LAYERS))
+
+    for path in SOURCES:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("stablets."):
+                assert rank(node.module.split(".")[1]) <= rank(path.relative_to(ROOT).parts[1]), (
+                    path,
+                    node.module,
+                )
+
+
+def test_every_public_name_has_an_example():
+    for item in [getattr(st, name) for name in st.__all__ if name != "datasets"] + [st.datasets.markets]:
+        assert ">>>" in item.__doc__, item
+
+
+@pytest.mark.parametrize(
+    "path", [p for p in SOURCES if ">>>" in p.read_text(encoding="utf-8")], ids=lambda p: p.stem
+)
+def test_docstring_examples(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    module = importlib.import_module(".".join(path.relative_to(ROOT).with_suffix("").parts))
+    outcome = doctest.testmod(module, globs={"st": st}, optionflags=FLAGS, verbose=False)
+    assert outcome.attempted and not outcome.failed
+
+
+PAGES = [
+    p
+    for p in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+    if ">>>" in p.read_text(encoding="utf-8")
+]
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda p: p.stem)
+def test_pages_run_and_print_what_they_show(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = re.sub(r"(?m)^```.*$", "", path.read_text(encoding="utf-8"))
+    outcome = doctest.DocTestRunner(optionflags=FLAGS, verbose=False).run(
+        doctest.DocTestParser().get_doctest(text, {}, path.name, str(path), 0)
+    )
+    assert outcome.attempted and not outcome.failed
+
+
+def test_quickstart(capsys):
+    runpy.run_path(str(ROOT / "examples/quickstart.py"))
+    assert "expected shortfall" in capsys.readouterr().out
