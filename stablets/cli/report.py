@@ -98,7 +98,7 @@ class Analysis:
             ["Span:", f"{read['start']} to {read['end']}"],
             ["Returns:", str(read["rows"])],
         ]
-        rows.append(["Rows dropped (missing values):", str(read["rows_dropped"])])
+        rows.append(["Rows dropped (incomplete):", str(read["rows_dropped"])])
         risk = self._risk.set_axis([f"{level:.0%}" for level in _LEVELS]).set_axis(
             ["value at risk", "expected shortfall"], axis=1
         )

@@ -79,6 +79,7 @@ def _gls(z: Array, points: Array, alpha: float) -> tuple[Array, Array]:
     # Past two dimensions, spread directions alone seldom come close to a given mass.
     own = points[~(np.triu(points @ points.T, 1) < -1 + 1e-9).any(axis=0)] if dim > 2 else None
     directions, scales = _live_directions(z, max(16 * min(dim - 1, 3), len(points), 2 * dim), own)
+    scales = np.maximum(scales, scales.max() / 20)  # fixed points cannot describe a thinner direction
     directions, radii = directions / scales[:, None], _DECAYS ** (1 / alpha)
     observed = ecf.log_one_plus(ecf.ecf_minus_one(directions @ z.T, radii))
     observed = (observed.real + 1j * np.unwrap(observed.imag, axis=1)).ravel()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -207,3 +208,12 @@ def refuse_duplicate_columns(data: Data) -> None:
         if any(np.allclose(a, sign * b, rtol=1e-9, atol=1e-9) for sign in (1, -1)):
             first, second = data.names[pair]
             raise ValueError(f"column {second!r} duplicates column {first!r} (they are collinear); drop one")
+
+
+def warn_of_heavy_ties(data: Data) -> None:
+    """Warn of a column with over a sixth of its values at its median, as a thinly traded asset has at zero."""
+    middle = np.median(data.rows, axis=1)
+    ties = (data.rows == middle[:, None]).sum(axis=1)
+    if ties[k := ties.argmax()] > max(2, len(data.index) / 6):
+        text = f"In column {data.names[k]!r}, {ties[k]} of {len(data.index)} values are tied at {middle[k] + 0.0:g}"
+        warnings.warn(f"{text}, which a stable law does not allow.", RuntimeWarning, stacklevel=3)

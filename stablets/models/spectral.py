@@ -13,6 +13,7 @@ import pandas as pd
 from stablets.distributions.spectral import SpectralStable, unit_vectors
 from stablets.distributions.stable import Stable
 from stablets.estimators import kogon_williams, spectral
+from stablets.estimators.robust import centre_and_scale
 from stablets.models import data as checking
 from stablets.models.results import Model, Results
 from stablets.numerics import arrays, parallel
@@ -111,6 +112,11 @@ class SpectralModel(Model):
             else arrays.tail_index(alpha)
         )
         count = arrays.whole_number("draws", draws, 10, arrays.MAX_DRAWS)
+        checking.warn_of_heavy_ties(self.data)
+        scales = centre_and_scale(self.data.rows)[1]
+        if scales.max() > 30 * scales.min():
+            message = f"The scale of column {self.data.names[scales.argmin()]!r} is too small for its masses to be seen; put the columns in comparable units."
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
         values = _estimate(self.data.rows.T, self.points, method, alpha)
         if not values[1 : 1 + len(self.points)].any():
             raise ValueError("every mass is zero: the points do not suit the data")

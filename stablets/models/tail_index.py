@@ -73,5 +73,7 @@ def ustat_alpha(data: Any, *, center: bool = True, missing: str = "raise", rng: 
     found = ustat.tail_index(checked.rows.T, centre=bool(center), rng=rng)
     if not found.kept.all():
         warnings.warn(found.notes[0], RuntimeWarning, stacklevel=2)
+    else:
+        checking.warn_of_heavy_ties(checked)
     centre = pd.Series(found.centre, index=checked.names)
     return UStatAlpha(found.alpha, found.bse, int(found.kept.sum()), centre, found.exact, found.notes)

@@ -33,7 +33,7 @@ def heat_map(ax: Any, correlation: pd.DataFrame) -> None:
 def pair_scatter(ax: Any, pair: pd.DataFrame, law: EllipticalStable) -> None:
     """Two columns, with the contours that hold 50%, 90% and 99% of the fitted law."""
     x = pair.to_numpy()[:: 1 + len(pair) // 20_000]
-    ax.plot(*x.T, ".", color=DATA, markersize=2, alpha=0.5)
+    ax.plot(*x.T, ".", color="0.55", markersize=2, alpha=0.5)
     angle = np.linspace(0, 2 * np.pi, 200)
     ellipse = np.linalg.cholesky(law.dispersion) @ np.array([np.cos(angle), np.sin(angle)])
     radii = Amplitude(law.alpha, 2).ppf([0.5, 0.9, 0.99])

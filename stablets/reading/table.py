@@ -10,6 +10,9 @@ from stablets.models.dates import label_text
 from stablets.reading import calendar, values
 from stablets.reading.cells import Grid
 
+_FIELDS = {"close", "adj close"}
+_UNIT = r"[(\[].*[)\]]|[%$€£]|USD|EUR|GBP|JPY|CHF|[Pp]ercent|"  # a row of these is not the header
+
 
 @dataclass(frozen=True, eq=False)
 class RawTable:
@@ -95,6 +98,12 @@ def _headers(above: pd.DataFrame, columns: pd.Index, body: pd.DataFrame) -> list
     """The nearest row above the data that has names; yfinance has two, for the field and the ticker."""
     used = columns[(body != "").any()]
     named = above[columns][2 * (above[used] != "").sum(axis=1) >= max(len(used), 1)]
+    if (
+        len(named) > 1
+        and named.iloc[-1][used].str.fullmatch(_UNIT).all()
+        and "ticker" not in above.loc[named.index[-1], 0].lower()
+    ):
+        named = named.iloc[:-1]
     if named.empty:
         return [("", "")] * len(columns)
     nearest = named.index[-1]
@@ -113,6 +122,3 @@ def _headers(above: pd.DataFrame, columns: pd.Index, body: pd.DataFrame) -> list
         if corners[0] in ("ticker", "symbols") or (len(set(lower)) < len(lower) and all(upper)):
             return list(zip(lower, upper))
     return [(name, "") for name in named.iloc[-1]]
-
-
-_FIELDS = {"close", "adj close"}

@@ -50,7 +50,8 @@ class Band:
 
     def point(self, coordinate: Array) -> Array:
         """The inverse of `coordinate`."""
-        return self.unit * np.sinh((coordinate - self.panels) * self.panel_width)
+        half = (coordinate - self.panels) * (self.panel_width / 2)
+        return 2 * self.unit * np.sinh(half) * np.cosh(half)  # in halves, lest sinh overflow before y does
 
     def stretch(self, y: Array) -> Array:
         """The derivative of `point`."""

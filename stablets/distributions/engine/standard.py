@@ -133,7 +133,7 @@ class Standard:
         # Work in a coordinate that grows outwards; the table's edges bracket most roots.
         edges = (sign * np.arange(self._first, self._last + 1.0))[::sign]
         depth = -np.log(self._cumulative[2 if sign > 0 else 1])[::sign]
-        reach = 720 / band.panel_width + band.panels
+        reach = 750 / band.panel_width + band.panels
         bounds = np.concatenate([[-reach], edges, [reach]])
         slot = np.searchsorted(depth, -log_p)
         start = np.interp(-log_p, depth, edges)

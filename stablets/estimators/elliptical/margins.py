@@ -53,7 +53,12 @@ def ellipticity_statistic(rows: Array) -> tuple[float, float]:
         [loadings @ ecf.stacked_waves((x - p[3]) / p[2], t) for x, p in zip(rows, params)], axis=1
     )
     parts = [_zero_mean_statistic(terms) for terms in (even - even.mean(axis=0), odd) if terms.any()]
-    return sum(p[0] for p in parts), sum(p[1] for p in parts)
+    statistic, effective = np.sum(parts, axis=0)
+    # Restate it on the number of restrictions, at the same p-value (Wilson and Hilferty's cube root).
+    df = 2 * len(rows) - 1
+    spread, wanted = 2 / (9 * effective), 2 / (9 * df)
+    root = 1 - wanted + np.sqrt(wanted / spread) * (np.cbrt(statistic / effective) - 1 + spread)
+    return float(df * max(root, 0) ** 3), df
 
 
 def _zero_mean_statistic(terms: Array) -> tuple[float, float]:

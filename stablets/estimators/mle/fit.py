@@ -160,6 +160,8 @@ def fit(y: Array, design: Array, layout: Layout, fixed: Array, start: Array | No
         notes.append(BETA_AT_ONE.format(params[-1]))
     if edge.arch.any() or edge.asym.any() or edge.garch.any():
         notes.append("A coefficient of the scale is on its boundary and has no standard error.")
+    if layout.garch and not (part.arch.any() or part.asym.any()):
+        notes.append("With no arch effect, omega and the garch coefficients are not identified.")
     if edge.ma.any():
         notes.append("An MA root is on the unit circle: the series may be over-differenced.")
     if edge.ar.any():

@@ -104,6 +104,7 @@ class EllipticalModel(Model):
         if n < dim:
             message = f"There are more columns ({dim}) than rows ({n}): the dispersion is poorly determined as a whole."
             warnings.warn(message, RuntimeWarning, stacklevel=2)
+        checking.warn_of_heavy_ties(self.data)
         margins = fit_margins(rows, "mlp" if method == "mlp" else univariate, n_jobs, progress)
         estimate: EllipticalEstimate
         if method == "mle":

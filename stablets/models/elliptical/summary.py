@@ -40,7 +40,7 @@ def body(results: Any, alpha: float) -> tuple[list[Table], list[str]]:
     state, notes = _correction(results)
     facts = {
         "Ellipticity test (chi2)": test.statistic,
-        "Degrees of freedom": f"{test.df:.4g}",
+        "Degrees of freedom": test.df,
         "Prob(chi2)": f"{test.pvalue:.3f}",
     }
     tables.append(header_table("", facts, state))

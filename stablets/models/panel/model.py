@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stablets.distributions.engine.fourier import MIN_ALPHA
 from stablets.models import data as checking
 from stablets.models import dates
 from stablets.models.elliptical.model import EllipticalModel, parameter_names
@@ -29,6 +30,10 @@ def _filter_column(y: pd.Series, order: Any, garch: Any, kind: str) -> tuple[Any
             return gaussian.fit(y, order, garch)
         model = StableARMA(y, order=order) if garch is None else StableGARCH(y, order=order, garch=garch)
         results = model._fit_quietly()
+        if (
+            results.dist.alpha <= MIN_ALPHA
+        ):  # the scale has collapsed, and its residuals would swamp the joint fit
+            return results, filters.unfiltered(y, results._problem)
         return results, filters.from_stablets(results)
     except (ValueError, ArithmeticError) as error:  # one column must not lose the others
         stand_in = filters.unfiltered(y, str(error))

@@ -187,9 +187,11 @@ class EllipticalARMAResults(Results):
                 if listed
                 else range_table(dict(table.iloc[:, -20:].items()), title)
             ]
+        dashes = ["A dash for a standard error marks an estimate on its boundary."]
+        dashes *= len(named) <= layout.FULL_UP_TO and any(f.bse.isna().any() for f in self._filters)
         rejected = int((tests["Prob(Q)"] < 0.05).sum())
         note = f"The residuals of {rejected} of {len(named)} series fail the portmanteau test at 5%."
-        return tables, [f"{note} {codifference.CLUSTERING_NOTE}"] * bool(rejected)
+        return tables, [f"{note} {codifference.CLUSTERING_NOTE}"] * bool(rejected) + dashes
 
     def summary(self, alpha: float = 0.05) -> Report:
         """Each filter with the test of its residuals, then the joint law. Many columns are condensed."""
