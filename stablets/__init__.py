@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface; every submodule but `datasets` is private.
 """
 
+import warnings
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -10,24 +11,23 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from stablets import datasets
-    from stablets.distributions.stable import Stable
-    from stablets.distributions.amplitude import Amplitude
-    from stablets.distributions.elliptical import EllipticalStable
-    from stablets.distributions.spectral import SpectralStable
-    from stablets.distributions.process import StableProcess
-    from stablets.numerics.nearest import near_pd
-    from stablets.models.stable import StableModel
-    from stablets.models.codifference import Codifference
-    from stablets.models.series.models import StableARMA
-    from stablets.models.series.models import StableGARCH
-    from stablets.models.series.selection import select_order
-    from stablets.models.elliptical.model import EllipticalModel
-    from stablets.models.panel.model import EllipticalARMA
-    from stablets.models.spectral import SpectralModel
-    from stablets.models.tail_index import ustat_alpha
-    from stablets.backtesting import backtest
     from stablets.arch_adapter.distribution import ArchStable
     from stablets.arch_adapter.model import arch_model
+    from stablets.backtesting import backtest
+    from stablets.distributions.amplitude import Amplitude
+    from stablets.distributions.elliptical import EllipticalStable
+    from stablets.distributions.process import StableProcess
+    from stablets.distributions.spectral import SpectralStable
+    from stablets.distributions.stable import Stable
+    from stablets.models.codifference import Codifference
+    from stablets.models.elliptical.model import EllipticalModel
+    from stablets.models.panel.model import EllipticalARMA
+    from stablets.models.series.models import StableARMA, StableGARCH
+    from stablets.models.series.selection import select_order
+    from stablets.models.spectral import SpectralModel
+    from stablets.models.stable import StableModel
+    from stablets.models.tail_index import ustat_alpha
+    from stablets.numerics.nearest import near_pd
     from stablets.reading.returns import read_returns
     from stablets.storage.archive import load
 
@@ -85,7 +85,10 @@ def __getattr__(name: str) -> Any:
         return import_module("stablets.datasets")
     if name not in _HOMES:
         raise AttributeError(f"module 'stablets' has no attribute {name!r}")
+    before = list(warnings.filters)
     globals()[name] = getattr(import_module(f"stablets.{_HOMES[name]}"), name)
+    # statsmodels and arch put filters of their own first, which must not override those the user has set by now.
+    warnings.filters[:] = before + [rule for rule in warnings.filters if rule not in before]  # type: ignore[index]
     return globals()[name]
 
 

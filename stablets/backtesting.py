@@ -88,27 +88,15 @@ def backtest(
     origins = range(first, n, every)
     tasks = [(model, origin, min(origin + every, n), w, tails) for origin in origins]
     blocks, problems = zip(*parallel.run(_block, tasks, n_jobs, progress, "refits"))
-    names = [
-        "loc",
-        "scale",
-        "alpha",
-        "beta",
-        *(f"{kind}_{level:g}" for kind in ("var", "es") for level in tails),
-    ]
+    names = ["loc", "scale", "alpha", "beta", *(f"{kind}_{level:g}" for kind in ("var", "es") for level in tails)]
     forecasts = pd.DataFrame(np.vstack(blocks), data.index[first:], names)
     forecasts.insert(0, "realized", w @ data.rows[:, first:])
     failed = [
-        f"before {dates.label_text(data.index[o])}, {problem}"
-        for o, problem in zip(origins, problems)
-        if problem
+        f"before {dates.label_text(data.index[o])}, {problem}" for o, problem in zip(origins, problems) if problem
     ]
     trouble = f"{len(failed)} of {len(origins)} fits failed; {failed[0]}" if failed else ""
     warn_if(trouble)
-    title = (
-        model.specification.title
-        if isinstance(model, TimeSeriesModel)
-        else f"EllipticalARMA ({model.filter})"
-    )
+    title = model.specification.title if isinstance(model, TimeSeriesModel) else f"EllipticalARMA ({model.filter})"
     return BacktestResults(forecasts, tails, title, len(origins), trouble)
 
 
@@ -116,17 +104,11 @@ def _block(model: Any, origin: int, stop: int, weights: Array, levels: Array) ->
     """Fit on the rows before `origin`, and forecast each row from there to `stop`."""
     if isinstance(model, TimeSeriesModel):
         y, x = model.endog, model.exog
-        fitted = model._with_data(
-            y.iloc[:origin], None if x is None else x.iloc[:origin], True
-        )._fit_quietly()
-        law, loc, scale = (
-            fitted._dynamics.law,
-            *fitted._dynamics.one_step_ahead(y.to_numpy()[origin:stop], model._exog_rows[:, origin:stop]),
-        )
+        fitted = model._with_data(y.iloc[:origin], None if x is None else x.iloc[:origin], True)._fit_quietly()
+        law = fitted._dynamics.law
+        loc, scale = fitted._dynamics.one_step_ahead(model.data.rows[0, origin:stop], model._exog_rows[:, origin:stop])
     else:
-        past = EllipticalARMA(
-            model.endog.iloc[:origin], order=model.order, garch=model.garch, filter=model.filter
-        )
+        past = EllipticalARMA(model.endog.iloc[:origin], order=model.order, garch=model.garch, filter=model.filter)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ConvergenceWarning)  # the caller gathers them into one
             fitted = past.fit(progress=False)
@@ -135,13 +117,8 @@ def _block(model: Any, origin: int, stop: int, weights: Array, levels: Array) ->
         joint, exposure = fitted.innovations.dist, scales * weights
         law, loc = Stable(joint.alpha), centres @ weights + exposure @ joint.loc
         scale = np.sqrt(np.einsum("ti,ti->t", exposure @ joint.dispersion, exposure))
-    risks = (
-        np.outer(scale, np.concatenate([law.value_at_risk(levels), law.expected_shortfall(levels)]))
-        - loc[:, None]
-    )
-    return np.column_stack(
-        [loc, scale, np.tile([law.alpha, law.beta], (loc.size, 1)), risks]
-    ), fitted._problem
+    risks = np.outer(scale, np.concatenate([law.value_at_risk(levels), law.expected_shortfall(levels)])) - loc[:, None]
+    return np.column_stack([loc, scale, np.tile([law.alpha, law.beta], (loc.size, 1)), risks]), fitted._problem
 
 
 def coverage_tests(hits: Array, level: float) -> tuple[float, float]:
@@ -191,18 +168,8 @@ class BacktestResults:
             hits = loss > self.forecasts[f"var_{level:g}"]
             tests = coverage_tests(hits.to_numpy(dtype=int), level)
             shortfall = self.forecasts[f"es_{level:g}"][hits].mean()
-            rows.append(
-                (int(hits.sum()), level * self.nobs, hits.mean(), *tests, loss[hits].mean(), shortfall)
-            )
-        columns = [
-            "exceedances",
-            "expected",
-            "rate",
-            "kupiec_pvalue",
-            "independence_pvalue",
-            "mean_loss",
-            "mean_es",
-        ]
+            rows.append((int(hits.sum()), level * self.nobs, hits.mean(), *tests, loss[hits].mean(), shortfall))
+        columns = ["exceedances", "expected", "rate", "kupiec_pvalue", "independence_pvalue", "mean_loss", "mean_es"]
         return pd.DataFrame(rows, pd.Index(self.levels, name="level"), columns)
 
     def summary(self) -> Report:

@@ -20,10 +20,6 @@ def markets() -> pd.DataFrame:
     """
     from arch.data import nasdaq, sp500, wti
 
-    prices = {
-        "sp500": sp500.load()["Adj Close"],
-        "nasdaq": nasdaq.load()["Adj Close"],
-        "wti": wti.load()["DCOILWTICO"],
-    }
+    prices = {"sp500": sp500.load()["Adj Close"], "nasdaq": nasdaq.load()["Adj Close"], "wti": wti.load()["DCOILWTICO"]}
     joined = pd.concat(prices, axis=1, join="inner").dropna().rename_axis("date")
     return 100 * np.log(joined).diff().iloc[1:]

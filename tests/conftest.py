@@ -14,6 +14,10 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).parents[1]
 
 
+def pytest_configure():
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # parallel test workers already fill the cores
+
+
 @pytest.fixture(scope="session")
 def root():
     return ROOT

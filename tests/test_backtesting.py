@@ -8,9 +8,7 @@ from stablets.backtesting import coverage_tests
 
 MODELS = [
     lambda data: st.StableARMA(data["sp500"], order=(1, 1)),
-    lambda data: st.StableGARCH(
-        data["sp500"], data[["wti"]].shift().fillna(0), order=(1, 0), asymmetric=True
-    ),
+    lambda data: st.StableGARCH(data["sp500"], data[["wti"]].shift().fillna(0), order=(1, 0), asymmetric=True),
     lambda data: st.EllipticalARMA(data, garch=(1, 1)),
     lambda data: st.EllipticalARMA(data, garch=(1, 1), filter="gaussian"),
 ]
@@ -49,9 +47,7 @@ def test_the_statistics_are_g_tests():
     assert independence == pytest.approx(
         stats.chi2_contingency(pd.crosstab(hits[:-1], hits[1:]), False, lambda_=0).pvalue
     )
-    assert coverage_tests(np.zeros(100, dtype=int), 0.01) == pytest.approx(
-        (stats.chi2.sf(-200 * np.log(0.99), 1), 1)
-    )
+    assert coverage_tests(np.zeros(100, dtype=int), 0.01) == pytest.approx((stats.chi2.sf(-200 * np.log(0.99), 1), 1))
 
 
 def test_a_right_model_passes_and_a_wrong_one_fails(garch_series, sp500):

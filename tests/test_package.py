@@ -22,9 +22,7 @@ LAYERS = [["numerics"], ["distributions"], ["estimators"], ["plots", "storage"],
 def loaded_by(code):
     script = f"import sys\n{code}\nprint(*{{name.split('.')[0] for name in sys.modules}})"
     return set(
-        subprocess.run(
-            [sys.executable, "-c", script], capture_output=True, text=True, check=True
-        ).stdout.split()
+        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     )
 
 
@@ -36,6 +34,13 @@ def test_importing_and_asking_for_help_load_nothing_heavy():
     assert not {"numpy", "pandas", "scipy"} & loaded_by(asking)
 
 
+def test_late_imports_leave_the_users_warning_filters_first():
+    script = (
+        "import warnings, stablets as st; warnings.simplefilter('error'); st.StableModel; print(warnings.filters[0])"
+    )
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.startswith("('error'")
+
+
 def test_imports_point_down_the_layers():
     def rank(part):
         return next((k for k, names in enumerate(LAYERS) if part in names), len(LAYERS))
@@ -43,10 +48,7 @@ def test_imports_point_down_the_layers():
     for path in SOURCES:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("stablets."):
-                assert rank(node.module.split(".")[1]) <= rank(path.relative_to(ROOT).parts[1]), (
-                    path,
-                    node.module,
-                )
+                assert rank(node.module.split(".")[1]) <= rank(path.relative_to(ROOT).parts[1]), (path, node.module)
 
 
 def test_every_public_name_has_an_example():
@@ -54,9 +56,7 @@ def test_every_public_name_has_an_example():
         assert ">>>" in item.__doc__, item
 
 
-@pytest.mark.parametrize(
-    "path", [p for p in SOURCES if ">>>" in p.read_text(encoding="utf-8")], ids=lambda p: p.stem
-)
+@pytest.mark.parametrize("path", [p for p in SOURCES if ">>>" in p.read_text(encoding="utf-8")], ids=lambda p: p.stem)
 def test_docstring_examples(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     module = importlib.import_module(".".join(path.relative_to(ROOT).with_suffix("").parts))
@@ -65,9 +65,7 @@ def test_docstring_examples(path, tmp_path, monkeypatch):
 
 
 PAGES = [
-    p
-    for p in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-    if ">>>" in p.read_text(encoding="utf-8")
+    p for p in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))] if ">>>" in p.read_text(encoding="utf-8")
 ]
 
 

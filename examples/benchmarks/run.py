@@ -42,16 +42,12 @@ def measure(case, repeats, growth):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--dow", help="CSV of Dow returns in decimals; else windows of the bundled markets stand in"
-    )
+    parser.add_argument("--dow", help="CSV of Dow returns in decimals; else windows of the bundled markets stand in")
     parser.add_argument("--only", default="", help="run the cases whose name holds this text")
     parser.add_argument("--quick", action="store_true", help="one timing each, and no growth")
     args = parser.parse_args()
     warnings.simplefilter("ignore")  # the peers' remarks on heavy-tailed data
-    print(
-        f"{'':33}{'ours, s':>8} {'peer':>15}{'s':>8}{'ratio':>8}{'target':>8}{'':7}{'MB':>8}{'time':>8}{'memory':>8}"
-    )
+    print(f"{'':33}{'ours, s':>8} {'peer':>15}{'s':>8}{'ratio':>8}{'target':>8}{'':7}{'MB':>8}{'time':>8}{'memory':>8}")
     print(f"{'at 10 times the size':>112}")
     for case in all_cases(args.dow):
         if args.only in case.name:

@@ -12,18 +12,14 @@ SIGMA = np.array([[0.10, 0.04, 0.01], [0.04, 0.10, 0.02], [0.01, 0.02, 0.10]])
 DESIGNS = {2: 0.1 * np.eye(3), 3: SIGMA, 4: SIGMA + np.diag([0.9, 0, 0]), 5: 100 * SIGMA, 6: SIGMA / 100}
 # For each table: the design it comes from, the columns of `errors` that it shows, and their names.
 TABLES = {k: (k, [0, 1, 2], ["press", "first column", "mean"]) for k in DESIGNS}
-TABLES |= {
-    7: (3, [4, 5, 6], ["Sigma11", "Sigma22", "Sigma33"]),
-    8: (3, [7, 8, 9], ["Sigma21", "Sigma31", "Sigma32"]),
-}
+TABLES |= {7: (3, [4, 5, 6], ["Sigma11", "Sigma22", "Sigma33"]), 8: (3, [7, 8, 9], ["Sigma21", "Sigma31", "Sigma32"])}
 
 
 def simulate(args, design, n, alpha):
     def errors(rng):
         model = st.EllipticalModel(st.EllipticalStable(alpha, DESIGNS[design] / 2).rvs(n, rng=rng))
         fits = [
-            model.fit("moments", alpha_estimator=e, frequencies=(5, 2), near_pd=False)
-            for e in ("press", 0, "mean")
+            model.fit("moments", alpha_estimator=e, frequencies=(5, 2), near_pd=False) for e in ("press", 0, "mean")
         ]
         gap = 2 * fits[2].raw_dispersion.to_numpy() - DESIGNS[design]
         alphas = np.array([fit.alpha for fit in [*fits, model.fit("moments", near_pd=False)]])
@@ -45,6 +41,4 @@ if __name__ == "__main__":
                 values = errors[np.isfinite(errors[:, column]), column]  # Sigma has no estimate if alpha <= 0
                 default = rms(errors[:, 3]) if name == "mean" else ""
                 rows.append([n, alpha, name, mean(values), figures[k], rms(values), figures[k + 3], default])
-        show(
-            f"Table {table}", rows, ["n", "alpha", "", "bias", "paper", "RMSE", "paper", "RMSE, our default"]
-        )
+        show(f"Table {table}", rows, ["n", "alpha", "", "bias", "paper", "RMSE", "paper", "RMSE, our default"])

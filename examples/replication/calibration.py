@@ -32,13 +32,8 @@ def law(args, method, alpha):
 
 def codifference(args, alpha):
     process = st.StableProcess([0.6], innovation=st.Stable(alpha))
-    truth, grid = (
-        process.normalized_codifference(5)[1:],
-        np.linspace(0.04, 0.6, 15) / process.marginal().scale,
-    )
-    errors = (
-        st.Codifference(process.simulate(1_000, rng=0), nlags=5, grid=grid).fit("model", process=process).bse
-    )
+    truth, grid = (process.normalized_codifference(5)[1:], np.linspace(0.04, 0.6, 15) / process.marginal().scale)
+    errors = st.Codifference(process.simulate(1_000, rng=0), nlags=5, grid=grid).fit("model", process=process).bse
 
     def one(rng):
         white, x = (
@@ -71,11 +66,9 @@ def elliptical(args, **method):
     truth = np.concatenate([[1.5, 0, 0, 0], Q[np.tril_indices(3)]])
 
     def one(rng):
-        return covered(
-            st.EllipticalModel(st.EllipticalStable(1.5, Q).rvs(2_000, rng=rng)).fit(**method), truth
-        )
+        return covered(st.EllipticalModel(st.EllipticalStable(1.5, Q).rvs(2_000, rng=rng)).fit(**method), truth)
 
-    return [", ".join(method.values()), span(repeat(one, 600, args, method))]
+    return [", ".join(f"{key}={value}" for key, value in method.items()), span(repeat(one, 600, args, method))]
 
 
 def correlation(args, rho, bound):
@@ -103,9 +96,7 @@ def tail_index(args, alpha):
             st.EllipticalStable(alpha, Q[:2, :2]),
             st.SpectralStable(alpha, POINTS, [0.2, 0.8, 0.1, 0.3], loc=[3, 1]),
         ]
-        return [
-            abs(f.alpha - alpha) < 1.96 * f.bse for f in (st.ustat_alpha(x.rvs(1_000, rng=rng)) for x in laws)
-        ]
+        return [abs(f.alpha - alpha) < 1.96 * f.bse for f in (st.ustat_alpha(x.rvs(1_000, rng=rng)) for x in laws)]
 
     return [alpha, *(mean(column, 3) for column in repeat(one, 600, args, alpha).T)]
 
@@ -114,15 +105,7 @@ if __name__ == "__main__":
     args = options(__doc__)
     rows = [law(args, m, a) for m in ("mle", "mlp", "ecf", "quantile", "ustat") for a in (1.1, 1.5, 1.8)]
     show("StableModel, n = 5000", rows, ["method", "alpha", "sd of alpha", "coverage, by parameter"])
-    names = [
-        "alpha",
-        "iid bands",
-        "model bands",
-        "hac bands",
-        "size, noise",
-        "size, residuals",
-        "Wald, ar.L1",
-    ]
+    names = ["alpha", "iid bands", "model bands", "hac bands", "size, noise", "size, residuals", "Wald, ar.L1"]
     show("White noise and AR(1), n = 1000", [codifference(args, a) for a in (0.8, 1.3, 1.7, 2)], names)
     show("Bootstrap interval for ar.L1, n = 500", [bootstrap(args, 1.0)], ["alpha", "coverage"])
     methods = [
@@ -133,9 +116,7 @@ if __name__ == "__main__":
         {"method": "mlp"},
     ]
     show(
-        "EllipticalModel, alpha 1.5, n = 2000",
-        [elliptical(args, **m) for m in methods],
-        ["", "coverage, by parameter"],
+        "EllipticalModel, alpha 1.5, n = 2000", [elliptical(args, **m) for m in methods], ["", "coverage, by parameter"]
     )
     rows = [correlation(args, *pair) for pair in ((0, 0.0167), (0.5, 0.0125), (0.9, 0.0032))]
     show("A correlation, alpha 1.5, n = 5000", rows, ["true", "sd", "Cramer-Rao bound"])

@@ -26,9 +26,7 @@ def _quietly(function, seed):
 
 def repeat(function, count, args, design):
     """`function(rng)` for each replication, on streams that depend only on the text of `design`."""
-    seeds = np.random.SeedSequence(list(str(design).encode())).spawn(
-        max(count // 20, 5) if args.quick else count
-    )
+    seeds = np.random.SeedSequence(list(str(design).encode())).spawn(max(count // 20, 5) if args.quick else count)
     return np.array(Parallel(args.jobs)(delayed(_quietly)(function, seed) for seed in seeds), dtype=float)
 
 

@@ -8,11 +8,7 @@ from matplotlib.figure import Figure
 
 import stablets as st
 
-METHODS = {
-    "PROJ_ECF": {"pairs": "sum"},
-    "PROJ_ML": {"univariate": "mle", "pairs": "sum"},
-    "FULL_ML": {"method": "mle"},
-}
+METHODS = {"PROJ_ECF": {"pairs": "sum"}, "PROJ_ML": {"univariate": "mle", "pairs": "sum"}, "FULL_ML": {"method": "mle"}}
 # fmt: off
 SECONDS = {
     2: ("<0.01", 0.22, 1417), 3: ("<0.01", 0.42, 2365), 4: (0.01, 0.77, 3551), 5: (0.02, 1.03, "-"),
@@ -71,9 +67,7 @@ def margins_and_filters(dow):
     ours = (res.marginals.iloc[:, :4] * [1, 1, 1e5, 1e6]).round({"alpha": 2, "beta": 2, "scale": 0, "loc": 0})
     rows = [[name, *np.ravel([ours.loc[name], TABLE_2[name]], "F")] for name in TABLE_2 if name in dow]
     show(
-        "Table 2 (T is SBC)",
-        rows,
-        ["", *(n for m in ("alpha", "beta", "1e5 scale", "1e6 loc") for n in (m, "paper"))],
+        "Table 2 (T is SBC)", rows, ["", *(n for m in ("alpha", "beta", "1e5 scale", "1e6 loc") for n in (m, "paper"))]
     )
     rows = [["none", res.alpha, 1.71, 0, 0, st.EllipticalModel(dow).fit().alpha]]
     designs = [
@@ -92,35 +86,21 @@ def margins_and_filters(dow):
     )
     tails, likelihoods = res.tail_dependence().to_numpy()[below], res.likelihoods()["llf"]
     rows = [["least tail dependence", tails.min(), 0.3], ["largest tail dependence", tails.max(), 0.7]]
-    rows += [
-        ["largest dispersion", res.dispersion.max().max(), 4.19e-4],
-        ["stable llf", likelihoods["stable"], 96_307],
-    ]
-    rows += [
-        ["normal llf", likelihoods["normal"], 97_549],
-        ["Student t llf", likelihoods["Student t"], np.nan],
-    ]
-    show(
-        "Sections 3.4 and 3.5", [[name, f"{a:.6g}", f"{b:.6g}"] for name, a, b in rows], ["", "ours", "paper"]
-    )
+    rows += [["largest dispersion", res.dispersion.max().max(), 4.19e-4], ["stable llf", likelihoods["stable"], 96_307]]
+    rows += [["normal llf", likelihoods["normal"], 97_549], ["Student t llf", likelihoods["Student t"], np.nan]]
+    show("Sections 3.4 and 3.5", [[name, f"{a:.6g}", f"{b:.6g}"] for name, a, b in rows], ["", "ours", "paper"])
     return res
 
 
 def boxes(dow, res, args):
     draws, fig = 10_000 if args.quick else 200_000, Figure((8, 4), layout="constrained")
     normal = st.EllipticalStable(2, dow.cov() / 2, loc=dow.mean())
-    samples = {
-        "data": dow.to_numpy(),
-        "stable": res.dist.rvs(draws, rng=0),
-        "normal": normal.rvs(draws, rng=0),
-    }
+    samples = {"data": dow.to_numpy(), "stable": res.dist.rvs(draws, rng=0), "normal": normal.rvs(draws, rng=0)}
     ax, rows = fig.subplots(), []
     for (name, x), published in zip(samples.items(), (0.25, 0.28, 0.10)):
         largest = np.abs(x).max(axis=1)
         ax.ecdf(largest, label=name)
-        error = (
-            np.diff(np.quantile(largest, 0.995 + np.array([-1, 1]) * (0.995 * 0.005 / len(x)) ** 0.5))[0] / 2
-        )
+        error = np.diff(np.quantile(largest, 0.995 + np.array([-1, 1]) * (0.995 * 0.005 / len(x)) ** 0.5))[0] / 2
         rows.append([name, f"{np.quantile(largest, 0.995):.3f} ({error:.3f})", published])
     ax.set(xlim=(0, 0.5), ylim=(0.9, 1), xlabel="a", ylabel="P(all |X| < a)")
     ax.legend()

@@ -34,10 +34,7 @@ def alphas(args, alpha, fits):
 def correlations(args, r):
     law = st.EllipticalStable(1.5, [[1, r], [r, 1]])
     return repeat(
-        lambda rng: st.EllipticalModel(law.rvs(5_000, rng=rng)).fit("mlp").correlation.iloc[0, 1],
-        300,
-        args,
-        r,
+        lambda rng: st.EllipticalModel(law.rvs(5_000, rng=rng)).fit("mlp").correlation.iloc[0, 1], 300, args, r
     )
 
 
@@ -48,21 +45,9 @@ if __name__ == "__main__":
             args, alpha, [{"method": "mlp", "fixed": KNOWN}, {"method": "mlp"}, {"method": "ecf"}]
         )
         rows.append([alpha, mean(known), paper[0], sd(known), paper[1], sd(free), sd(ecf), paper[2]])
-    show(
-        "Table 1",
-        rows,
-        ["alpha", "mean", "paper", "sd", "paper", "sd, scale unknown", "sd of ecf", "paper's CFB"],
-    )
+    show("Table 1", rows, ["alpha", "mean", "paper", "sd", "paper", "sd, scale unknown", "sd of ecf", "paper's CFB"])
     found = {r: correlations(args, r) for r in TABLE_2}
     rows = [[r, mean(found[r]), paper[0], sd(found[r]), paper[1]] for r, paper in TABLE_2.items()]
-    show(
-        "Table 2. We use each pair's difference as well as its sum.",
-        rows,
-        ["r", "mean", "paper", "sd", "paper"],
-    )
+    show("Table 2. We use each pair's difference as well as its sum.", rows, ["r", "mean", "paper", "sd", "paper"])
     found = alphas(args, 1.5, [{"method": "mlp", "fixed": KNOWN, "frequencies": k} for k in TABLE_3])
-    show(
-        "Table 3",
-        [[k, mean(a), sd(a), TABLE_3[k]] for k, a in zip(TABLE_3, found)],
-        ["k", "mean", "sd", "paper"],
-    )
+    show("Table 3", [[k, mean(a), sd(a), TABLE_3[k]] for k, a in zip(TABLE_3, found)], ["k", "mean", "sd", "paper"])

@@ -6,12 +6,7 @@ from matplotlib.figure import Figure
 
 import stablets as st
 
-FINE, FINER, COARSE, WIDE = (
-    np.arange(1, 21) / 100,
-    np.arange(1, 11) / 100,
-    np.arange(1, 22, 5) / 100,
-    [0.01, 0.1, 1],
-)
+FINE, FINER, COARSE, WIDE = (np.arange(1, 21) / 100, np.arange(1, 11) / 100, np.arange(1, 22, 5) / 100, [0.01, 0.1, 1])
 # N, alpha, weights, grid; then the published mean and mean absolute error at lags 1 and 2.
 # fmt: off
 TABLE_1 = [
@@ -44,9 +39,7 @@ def process(alpha):
 def table_row(args, n, alpha, weights, grid, *published):
     def estimates(rng):
         x = process(alpha).simulate(n, rng=rng)
-        return [
-            st.Codifference(x, nlags=2, **o).fit().params for o in ({"grid": grid, "weights": weights}, {})
-        ]
+        return [st.Codifference(x, nlags=2, **o).fit().params for o in ({"grid": grid, "weights": weights}, {})]
 
     found = repeat(estimates, 1_000, args, (n, alpha, weights))
     errors = np.abs(found - process(alpha).normalized_codifference(2)[1:])

@@ -20,9 +20,7 @@ def arch_limits(y, dist, refit):
         ahead, shape = fit.forecast(start=origin - 1, reindex=False), fit.params.iloc[4:]
         quantiles = fit.model.distribution.ppf(LEVELS, shape if len(shape) else None)
         blocks.append(
-            -(ahead.mean.to_numpy() + ahead.variance.to_numpy() ** 0.5 * quantiles)[
-                : min(refit, len(y) - origin)
-            ]
+            -(ahead.mean.to_numpy() + ahead.variance.to_numpy() ** 0.5 * quantiles)[: min(refit, len(y) - origin)]
         )
     return np.vstack(blocks)
 
@@ -44,14 +42,7 @@ if __name__ == "__main__":
             )
             chain = stats.chi2_contingency(pd.crosstab(hits[:-1], hits[1:]), correction=False, lambda_=0)
             loss = 100 * np.mean((level - hits) * gap)
-            rows.append(
-                [
-                    level,
-                    name,
-                    hits.sum(),
-                    *np.round([level * hits.size, kupiec.pvalue, chain.pvalue, loss], 3),
-                ]
-            )
+            rows.append([level, name, hits.sum(), *np.round([level * hits.size, kupiec.pvalue, chain.pvalue, loss], 3)])
     show(
         f"{ours.nobs} days",
         rows,

@@ -17,9 +17,7 @@ from stablets.numerics import arrays
 from stablets.numerics.arrays import Array
 
 _FRAGILE_BELOW = 1.6
-_NEAR = (
-    1e-7  # at beta 1 or alpha 2 a tail vanishes, and an optimiser's trial step must not meet a zero density
-)
+_NEAR = 1e-7  # at beta 1 or alpha 2 a tail vanishes, and an optimiser's trial step must not meet a zero density
 
 
 class ArchStable(Distribution):
@@ -71,9 +69,7 @@ class ArchStable(Distribution):
 
     def starting_values(self, std_resid: Any) -> Array:
         """Kogon and Williams' estimates."""
-        alpha, beta, scale, _ = kogon_williams.regress(
-            np.asarray(std_resid)[None], symmetric=self.symmetric
-        ).params[0]
+        alpha, beta, scale, _ = kogon_williams.regress(np.asarray(std_resid)[None], symmetric=self.symmetric).params[0]
         if not self._guarded and (alpha < _FRAGILE_BELOW or scale < 0.3):
             warnings.warn(
                 "The tails are so heavy that arch's starts and bounds, which use sample moments, can give a wrong "
@@ -118,9 +114,7 @@ class ArchStable(Distribution):
         if n <= 0:
             return float(law.cdf(z)) if n == 0 else np.nan
         if law.alpha == 2:
-            return 2 ** (n / 2) * (
-                Normal().moment(n) if z == np.inf else Normal().partial_moment(n, z / 2**0.5)
-            )
+            return 2 ** (n / 2) * (Normal().moment(n) if z == np.inf else Normal().partial_moment(n, z / 2**0.5))
         if z == np.inf:
             return law.mean() if n == 1 else np.nan if n % 2 else np.inf
         if n >= law.alpha and law.beta < 1:

@@ -58,34 +58,19 @@ class _StableFit:
         if not isinstance(self.distribution, ArchStable):
             raise TypeError("this model needs an ArchStable distribution; for another, use arch.arch_model")
         if backcast is not None:
-            raise ValueError(
-                "backcast is a variance, which stable errors lack; the start-up is a robust scale"
-            )
-        self.volatility, sample = (
-            robust_version(self.volatility),
-            {"first_obs": first_obs, "last_obs": last_obs},
-        )
+            raise ValueError("backcast is a variance, which stable errors lack; the start-up is a robust scale")
+        self.volatility, sample = (robust_version(self.volatility), {"first_obs": first_obs, "last_obs": last_obs})
         unit = robust_scale(np.ravel(self.y))
         exog_units = np.zeros(0) if self.x is None else np.abs(np.column_stack([self.x])).mean(axis=0)
         twin = self._twin(unit, exog_units)
         size = twin.num_params + twin.volatility.num_params
-        twin.fix(
-            np.append(np.full(size, 0.1), [1.7, 0][: self.distribution.num_params]), **sample
-        )  # sets the sample
+        twin.fix(np.append(np.full(size, 0.1), [1.7, 0][: self.distribution.num_params]), **sample)  # sets the sample
         surface = Surface(twin)
         if starting_values is None:
             start = surface.start()
         else:
-            start = arch_units.rescale_params(
-                self, np.array(starting_values, dtype=float), 1 / unit, 1 / exog_units
-            )
-        settings = {
-            "update_freq": update_freq,
-            "cov_type": cov_type,
-            "tol": tol,
-            "options": options,
-            **sample,
-        }
+            start = arch_units.rescale_params(self, np.array(starting_values, dtype=float), 1 / unit, 1 / exog_units)
+        settings = {"update_freq": update_freq, "cov_type": cov_type, "tol": tol, "options": options, **sample}
         with np.errstate(all="ignore"):  # the optimiser's trial steps may overflow
             standard = twin.fit(disp=disp, starting_values=start, show_warning=False, **settings)
             if not standard.loglikelihood >= surface.terms(start).sum() - 1e-6:
@@ -97,9 +82,7 @@ class _StableFit:
         if left < _SHORTFALL and standard.convergence_flag and options is None:
             outcome.update(status=0, success=True, message="The scores vanish at the estimate")
         elif not left < _SHORTFALL and not standard.convergence_flag:
-            outcome.update(
-                status=-1, success=False, message=f"About {left:.2g} of log likelihood is left to gain"
-            )
+            outcome.update(status=-1, success=False, message=f"About {left:.2g} of log likelihood is left to gain")
         results = arch_units.in_user_units(self, standard, cov, unit, exog_units, **sample)
         if results.convergence_flag and show_warning:
             warnings.warn(f"The fit did not converge: {outcome.message}.", ConvergenceWarning, stacklevel=2)
@@ -119,9 +102,7 @@ class _StableFit:
     ) -> Any:
         """As arch's ``forecast``, where "variance" is the squared scale. Analytic forecasts stop at one step."""
         if method.lower() == "analytic":
-            if horizon > 1 and (
-                self.lags is not None and np.any(self.lags) or self.volatility.num_params > 1
-            ):
+            if horizon > 1 and (self.lags is not None and np.any(self.lags) or self.volatility.num_params > 1):
                 raise ValueError(
                     "analytic forecasts beyond one step are expected variances, which are infinite under stable "
                     'errors; use method="simulation" or "bootstrap", and take quantiles of the paths'
@@ -152,7 +133,7 @@ class LS(_StableFit, univariate.LS):  # type: ignore[misc]
     """arch's regression."""
 
 
-_MEANS = {kind.__name__: kind for kind in (ConstantMean, ZeroMean, ARX, HARX, LS)}
+_MEANS: dict[str, Any] = {kind.__name__: kind for kind in (ConstantMean, ZeroMean, ARX, HARX, LS)}
 
 
 def arch_model(
@@ -206,19 +187,13 @@ def arch_model(
         data, exog = checking.check_regression(y, x, missing)
         series = data.series(data.rows[0], data.names[0])
         y = series if checking.is_labelled(y) else series.to_numpy()
-        x = (
-            None
-            if exog is None
-            else exog.frame
-            if isinstance(y, pd.Series)
-            else exog.frame.reset_index(drop=True)
-        )
+        x = None if exog is None else exog.frame if isinstance(y, pd.Series) else exog.frame.reset_index(drop=True)
     plain: Any = arch.arch_model(y, x, mean, lags, vol, p, o, q, power, hold_back=hold_back)  # type: ignore[arg-type]
     kind = _MEANS[type(plain).__name__]
     if x is not None and plain.x is None:
         raise ValueError(f'mean="{mean}" would ignore x; use mean="LS", "ARX" or "HARX"')
     options = {"hold_back": hold_back, "rescale": False} | ({"lags": lags} if kind in (ARX, HARX) else {})
-    model = kind(y, **({} if x is None else {"x": x}), **options)
+    model: Any = kind(y, **({} if x is None else {"x": x}), **options)
     model._options = options
     model.volatility, model.distribution = robust_version(plain.volatility), ArchStable(symmetric, rng=rng)
     model.distribution._guarded = True

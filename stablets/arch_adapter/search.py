@@ -23,9 +23,7 @@ class Surface:
         resids = model.resids(model.starting_values())
         self.backcast = process.backcast(resids)
         self.limits = process.variance_bounds(resids)
-        self.low, self.high = np.transpose(
-            model.bounds() + process.bounds(resids) + model.distribution.bounds(resids)
-        )
+        self.low, self.high = np.transpose(model.bounds() + process.bounds(resids) + model.distribution.bounds(resids))
         self.cuts = [model.num_params, model.num_params + process.num_params]
         self.matrix, self.floor = process.constraints()
 
@@ -85,11 +83,7 @@ class Surface:
             if not self.allowed(x) or not np.isfinite(self.terms(x).sum()):
                 return None
             terms, scores = self.scores(x)
-            return (
-                Point(terms.sum(), scores.sum(axis=1), -scores @ scores.T)
-                if np.isfinite(scores).all()
-                else None
-            )
+            return Point(terms.sum(), scores.sum(axis=1), -scores @ scores.T) if np.isfinite(scores).all() else None
 
         found = maximize(objective, params, self.low, self.high, np.full(params.size, 0.5), max_iterations=60)
         return params if found is None else found.x
@@ -131,6 +125,4 @@ def _translate(process: Any, part: Any, exact: bool) -> Array:
         omega, news, memory = 0.0, 0.02, 0.9  # an outlier enters the log scale in proportion: start it small
     p, q, free_power = process.p, process.q, process.parameter_names()[-1] == "delta"
     asym = np.full(process.num_params - 1 - p - q - free_power, 0.0 if p else news)
-    return np.concatenate(
-        [[omega], [news / max(p, 1)] * p, asym, [memory / max(q, 1)] * q, [2.0] * free_power]
-    )
+    return np.concatenate([[omega], [news / max(p, 1)] * p, asym, [memory / max(q, 1)] * q, [2.0] * free_power])

@@ -13,7 +13,7 @@ import pandas as pd
 
 from stablets.cli.report import Analysis
 from stablets.distributions import vectors
-from stablets.distributions.stable import weighted_sums, Stable
+from stablets.distributions.stable import Stable, weighted_sums
 from stablets.models.panel.model import EllipticalARMA
 from stablets.models.series.models import StableARMA, StableGARCH
 from stablets.reading.returns import read_returns
@@ -26,9 +26,7 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
     for name in (arguments.html, arguments.save):
         if name is not None:
             if (target := writable(name)) in taken:
-                raise ValueError(
-                    f"{name} is already an input or an output of this command; choose another name"
-                )
+                raise ValueError(f"{name} is already an input or an output of this command; choose another name")
             taken.append(target)
 
 
@@ -54,17 +52,13 @@ def run(arguments: argparse.Namespace) -> str:
         returns = read_returns(arguments.files, **options)
     dim = returns.shape[1]
     weights = (
-        np.full(dim, 1 / dim)
-        if arguments.weights is None
-        else vectors.weight_vector(arguments.weights, dim, None)
+        np.full(dim, 1 / dim) if arguments.weights is None else vectors.weight_vector(arguments.weights, dim, None)
     )
     garch = tuple(arguments.garch) if any(arguments.garch or ()) else None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         results, law = _fit(returns, tuple(arguments.order), garch, weights)
-    remarks = [
-        " ".join(str(w.message).split()) for w in caught if not issubclass(w.category, DeprecationWarning)
-    ]
+    remarks = [" ".join(str(w.message).split()) for w in caught if not issubclass(w.category, DeprecationWarning)]
     analysis = Analysis(returns, results, pd.Series(weights, returns.columns), law, remarks)
     output = analysis.as_json() if arguments.json else analysis.summary().as_text()
     if arguments.html is not None:

@@ -26,7 +26,8 @@ from stablets.plots.tables import Report, Table, frame_table
 _LEVELS = [0.05, 0.01]
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1d2733; max-width: 1000px; margin: 2em auto; padding: 0 1em; }
-table { border-collapse: collapse; margin: 1.6em 0; border-block: 2px solid #33475b; font-variant-numeric: tabular-nums; }
+table { border-collapse: collapse; margin: 1.6em 0; border-block: 2px solid #33475b; }
+td { font-variant-numeric: tabular-nums; }
 caption { font-weight: 600; text-align: left; padding-bottom: .3em; white-space: nowrap; }
 th, td { padding: .15em .8em; text-align: right; }
 th:first-child, td + th { text-align: left; }
@@ -78,26 +79,14 @@ class Analysis:
         """What was read, the model's own summary, and the risk figures."""
         read, own, few = self._input, self.results.summary(), len(self.weights) <= FULL_UP_TO
         rows = [
-            [
-                "Columns:",
-                ", ".join(read["columns"][:FULL_UP_TO]) + f", ... ({len(self.weights)} in all)" * (not few),
-            ]
+            ["Columns:", ", ".join(read["columns"][:FULL_UP_TO]) + f", ... ({len(self.weights)} in all)" * (not few)]
         ]
         for name, source in read["sources"].items() if few else ():
             rows.append(
-                [
-                    f"{name} is from:",
-                    Path(source["file"]).name + f", {source['header']}" * bool(source["header"]),
-                ]
+                [f"{name} is from:", Path(source["file"]).name + f", {source['header']}" * bool(source["header"])]
             )
-        kind = (
-            "prices, now percent log returns" if read["kind"] == "prices" else "returns, in the file's units"
-        )
-        rows += [
-            ["Read as:", kind],
-            ["Span:", f"{read['start']} to {read['end']}"],
-            ["Returns:", str(read["rows"])],
-        ]
+        kind = "prices, now percent log returns" if read["kind"] == "prices" else "returns, in the file's units"
+        rows += [["Read as:", kind], ["Span:", f"{read['start']} to {read['end']}"], ["Returns:", str(read["rows"])]]
         rows.append(["Rows dropped (incomplete):", str(read["rows_dropped"])])
         risk = self._risk.set_axis([f"{level:.0%}" for level in _LEVELS]).set_axis(
             ["value at risk", "expected shortfall"], axis=1
@@ -125,11 +114,7 @@ class Analysis:
         out |= {"converged": results.converged, "nobs": results.nobs, "warnings": self.warnings}
         out |= {"params": results.params, "bse": results.bse}
         if self._joint:
-            out |= {
-                "alpha": results.alpha,
-                "dispersion": results.dispersion,
-                "correlation": results.correlation,
-            }
+            out |= {"alpha": results.alpha, "dispersion": results.dispersion, "correlation": results.correlation}
             out |= {
                 "tail_dependence": results.tail_dependence(),
                 "near_pd_changed": results.innovations.correction.changed,
@@ -155,9 +140,9 @@ class Analysis:
                 codifference.of_residuals(f.std_resid.rename(name), lags, 0).plot(ax=ax)
             if len(shown) % 2:
                 axes[-1].remove()
-            figures[
-                "Codifference of the standardised residuals" + " (first 12 series)" * (len(self.weights) > 12)
-            ] = fig
+            figures["Codifference of the standardised residuals" + " (first 12 series)" * (len(self.weights) > 12)] = (
+                fig
+            )
         return figures
 
     def as_html(self) -> str:
@@ -170,11 +155,10 @@ class Analysis:
                 fig.savefig(png := io.BytesIO(), format="png", dpi=100)
                 source = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
                 pictures.append(f'<h2>{heading}</h2>\n<img alt="{heading}" src="{source}">')
-        head = (
-            f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title>'
-        )
+        head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title>'
         body = "\n".join([f"<h1>{title}</h1>", self.summary().as_html(), *pictures])
-        return f'<!DOCTYPE html>\n<html lang="en"><head>{head}<style>{_STYLE}</style></head>\n<body><main>\n{body}\n</main></body></html>\n'
+        parts = f"<head>{head}<style>{_STYLE}</style></head>\n<body><main>\n{body}\n</main></body>"
+        return f'<!DOCTYPE html>\n<html lang="en">{parts}</html>\n'
 
 
 def _filter_json(fitted: filters.Filter) -> dict[str, Any]:

@@ -39,9 +39,7 @@ class LimitCovariance:
         """From where the weights fall by one real factor, whose sums then have a closed form."""
         psi = self.psi[: self.memory]
         if psi.size > 2 and psi[-2] != 0 and abs(decay := psi[-1] / psi[-2]) < 1:
-            off = np.flatnonzero(
-                np.abs(psi[1:] - decay * psi[:-1]) > tolerance * (1 - abs(decay)) * np.abs(psi[1:])
-            )
+            off = np.flatnonzero(np.abs(psi[1:] - decay * psi[:-1]) > tolerance * (1 - abs(decay)) * np.abs(psi[1:]))
             if (head := off.max(initial=-1) + 2) < psi.size - 2:
                 return int(head), float(decay)
         return psi.size, 0.0

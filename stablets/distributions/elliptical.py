@@ -92,9 +92,7 @@ class EllipticalStable:
         try:
             return np.linalg.cholesky(self.dispersion)
         except np.linalg.LinAlgError:
-            raise ValueError(
-                "dispersion must be positive definite; near_pd finds the nearest that is"
-            ) from None
+            raise ValueError("dispersion must be positive definite; near_pd finds the nearest that is") from None
 
     @property
     def dim(self) -> int:
@@ -128,16 +126,14 @@ class EllipticalStable:
     def rvs(self, size: Size = None, *, rng: Seed = None) -> Array:
         """Random draws, of shape ``(*size, dim)``."""
         generator, shape = np.random.default_rng(rng), vectors.draw_shape(size)
-        mixing = mixing_draws(
-            self.alpha, generator.uniform(0, np.pi, shape), generator.standard_exponential(shape)
-        )
+        mixing = mixing_draws(self.alpha, generator.uniform(0, np.pi, shape), generator.standard_exponential(shape))
         normal = generator.standard_normal((*shape, self.dim)) @ self._factor.T
         return self.loc + np.sqrt(2 * mixing)[..., None] * normal
 
     def project(self, weights: Any) -> Stable:
         """The law of the weighted sum of the coordinates."""
         w = vectors.weight_vector(weights, self.dim, self.names)
-        return Stable(self.alpha, scale=float(np.linalg.norm(w @ self._factor)), loc=w @ self.loc)
+        return Stable(self.alpha, scale=float(np.linalg.norm(w @ self._factor)), loc=float(w @ self.loc))
 
     def marginal(self, columns: Any) -> EllipticalStable:
         """The joint law of some coordinates, given by name or position."""
@@ -166,9 +162,7 @@ class EllipticalStable:
         infinite, and one number serves every coordinate.
         """
         low, high = (
-            vectors.vector(
-                name, np.full(self.dim, limit) if np.isscalar(limit) else limit, self.dim, self.names
-            )
+            vectors.vector(name, np.full(self.dim, limit) if np.isscalar(limit) else limit, self.dim, self.names)
             for name, limit in (("lower", -np.inf if lower is None else lower), ("upper", upper))
         )
         if (low > high).any():

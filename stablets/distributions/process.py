@@ -90,9 +90,7 @@ class StableProcess:
         alpha, psi = self.innovation.alpha, self.psi(memory + lags)
         power = np.abs(psi) ** alpha
         sums = [
-            (
-                power[:memory] + power[k : k + memory] - np.abs(psi[k : k + memory] - psi[:memory]) ** alpha
-            ).sum()
+            (power[:memory] + power[k : k + memory] - np.abs(psi[k : k + memory] - psi[:memory]) ** alpha).sum()
             for k in range(lags + 1)
         ]
         return abs(arrays.real_number("s", s) * self.innovation.scale) ** alpha * np.array(sums)
@@ -111,9 +109,7 @@ class StableProcess:
         lags, frequencies = arrays.whole_number("nlags", nlags, 1, arrays.MAX_LAGS), check_grid(grid)
         arrays.whole_number("nlags times the size of grid", lags * frequencies.size, 1, arrays.MAX_COLUMNS)
         limit, span = limit_covariance(self, lags, frequencies, 1e-12), range(1, lags + 1)
-        real, imag = (
-            np.block([[limit.block(a, b, imaginary=i) for b in span] for a in span]) for i in (False, True)
-        )
+        real, imag = (np.block([[limit.block(a, b, imaginary=i) for b in span] for a in span]) for i in (False, True))
         return real, imag
 
 

@@ -206,8 +206,6 @@ def weighted_sums(law: Stable, weights: Array) -> tuple[Array, Array, Array]:
 
 def expectation_rule(law: Stable) -> tuple[Array, Array]:
     """Nodes and weights for the mean of a function that grows slowly, and may have a kink or a log at 0."""
-    v, weights = gauss_panels(
-        np.concatenate([np.arange(-30, -6, 2), np.arange(-6, 4, 0.125), np.arange(4, 131, 2)]), 8
-    )
+    v, weights = gauss_panels(np.concatenate([np.arange(-30, -6, 2), np.arange(-6, 4, 0.125), np.arange(4, 131, 2)]), 8)
     x = np.concatenate([-np.exp(v)[::-1], np.exp(v)])
     return x, np.concatenate([weights[::-1], weights]) * np.abs(x) * law.pdf(x)

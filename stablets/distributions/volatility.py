@@ -75,9 +75,7 @@ class ScaleRecursion:
         burn, steps, chains = 100, 400, 500
         rng, total = np.random.default_rng(0), np.cumsum(weights)
         strata = np.searchsorted(total, (np.arange(steps * chains) + 0.5) / (steps * chains) * total[-1])
-        draws = np.concatenate([rng.choice(strata, burn * chains), rng.permutation(strata)]).reshape(
-            -1, chains
-        )
+        draws = np.concatenate([rng.choice(strata, burn * chains), rng.permutation(strata)]).reshape(-1, chains)
         owed, growth = np.ones((chains, order)), 0.0  # what past periods add to each coming level
         for t, draw in enumerate(draws):
             owed = np.pad(owed[:, 1:], ((0, 0), (0, 1))) + factors[draw] * owed[:, :1]

@@ -8,9 +8,7 @@ import numpy as np
 
 from stablets.numerics.arrays import Array
 
-ALPHA_AT_TWO = (
-    "alpha is on its boundary, 2: the law is normal, beta has no effect, and neither has a standard error."
-)
+ALPHA_AT_TWO = "alpha is on its boundary, 2: the law is normal, beta has no effect, and neither has a standard error."
 BETA_AT_ONE = "beta is on its boundary ({:+.0f}) and has no standard error."
 
 

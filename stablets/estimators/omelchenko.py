@@ -29,9 +29,7 @@ def projection(alpha: float, scale: float, t: Array) -> tuple[Array, Array, Arra
     """
     power = (scale * t) ** alpha
     phi, zero = np.exp(-power), np.zeros(t.size)
-    slopes = np.block(
-        [[-phi * power * np.log(scale * t), zero], [-phi * power * alpha, zero], [zero, phi * t]]
-    )
+    slopes = np.block([[-phi * power * np.log(scale * t), zero], [-phi * power * alpha, zero], [zero, phi * t]])
     # At alpha 2 the waves are nearly collinear and the score in alpha has no variance; stop short of it.
     spread = ecf.model_wave_cov(lambda u: np.exp(-(np.abs(scale * u) ** min(alpha, 1.99))), t)
     spread[np.diag_indices_from(spread)] *= 1 + 1e-9
@@ -40,9 +38,7 @@ def projection(alpha: float, scale: float, t: Array) -> tuple[Array, Array, Arra
 
 def default_frequencies(alpha: float, count: int) -> Array:
     """Geometric from 0.05 to 3 at alpha 1.5, and spread so that |phi| takes the same values at any alpha."""
-    return (np.geomspace(0.05, 3, count + 2)[1:-1] if count < 6 else np.geomspace(0.05, 3, count)) ** (
-        1.5 / alpha
-    )
+    return (np.geomspace(0.05, 3, count + 2)[1:-1] if count < 6 else np.geomspace(0.05, 3, count)) ** (1.5 / alpha)
 
 
 def _solve(means: Array, t: Array, start: Array, free: Array) -> tuple[Array, Array, Array, bool]:
@@ -62,9 +58,7 @@ def _solve(means: Array, t: Array, start: Array, free: Array) -> tuple[Array, Ar
         theta += damping * step / max(1, 4 * np.abs(step).max())
         theta[0], previous = np.clip(theta[0], MIN_ALPHA / 4, 2), step
     inverse = np.zeros((3, 3))
-    inverse[np.ix_(moving, moving)] = solve_positive(
-        information[np.ix_(moving, moving)], np.eye(moving.sum())
-    )
+    inverse[np.ix_(moving, moving)] = solve_positive(information[np.ix_(moving, moving)], np.eye(moving.sum()))
     return theta, inverse @ scores, inverse, bool(np.abs(step).max() < 1e-6)
 
 

@@ -47,9 +47,7 @@ def estimate(x: Array, nlags: int, grid: Array) -> SampleCodifference:
     step = max(_BLOCK, 16 * nlags)
     for start in range(0, n, step):
         size = min(step, n - start)
-        block = np.pad(
-            x[start : start + size + nlags], (0, max(0, start + size + nlags - n))
-        )  # 0 adds nothing
+        block = np.pad(x[start : start + size + nlags], (0, max(0, start + size + nlags - n)))  # 0 adds nothing
         for j, frequency in enumerate(grid):
             c = _centred_waves(block, frequency)
             totals[j] += c[:size].sum()
@@ -114,9 +112,7 @@ def hac_cov(x: Array, found: SampleCodifference, weights: Array) -> Array:
         past, single = wave[:, :size].conj(), (wave / found.phi[:, None]).real
         # At a low frequency one burst can make up much of lag 0, which pulls the estimate towards itself.
         # Dividing by one less its share, as the jackknife does, restores its weight.
-        leverage = (
-            uniform_filter1d(np.abs(wave - found.phi[:, None]) ** 2, _BURST, mode="constant") * _BURST / total
-        )
+        leverage = uniform_filter1d(np.abs(wave - found.phi[:, None]) ** 2, _BURST, mode="constant") * _BURST / total
         boost = 1 / (1 - np.minimum(leverage[:, :size], 0.6))
         for k in range(1, nlags + 1):
             pair = (wave[:, k : k + size] * past / found.joint[k][:, None]).real - 1

@@ -56,10 +56,8 @@ def _pair_means(x: Array, sign: int, floor: float) -> Array:
     right = np.vstack([x.T, ones, norms])
     total, height = np.zeros(n), max(8, _BLOCK // n)
     for i in range(0, n, height):
-        if dim == 1:
-            squares = np.square(x[i : i + height] + sign * x[i:, 0])
-        else:
-            squares = left[i : i + height] @ right[:, i:]
+        rows = slice(i, i + height)
+        squares = np.square(x[rows] + sign * x[i:, 0]) if dim == 1 else left[rows] @ right[:, i:]
         logs = _soft_log(squares, floor)
         size = len(logs)
         np.fill_diagonal(logs, 0)
@@ -131,9 +129,7 @@ def strict_centre(x: Array, symmetric: bool = False) -> tuple[Array, Array, floa
         return strict_centre(x, symmetric=True)
     if pilot < _SHARP_PEAK:
         for i, row in enumerate(rows):
-            better = mle.fit_law(
-                row[:100_000], np.array([np.nan, 0 if symmetric else np.nan, np.nan, np.nan])
-            )
+            better = mle.fit_law(row[:100_000], np.array([np.nan, 0 if symmetric else np.nan, np.nan, np.nan]))
             if not better.problem and np.isfinite(effect := mle.law_influence(row, better.params)).all():
                 params[i], effects[i] = better.params, effect
     alphas, beta, scale, loc = params.T

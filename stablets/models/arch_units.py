@@ -31,25 +31,19 @@ def rescale_params(model: Any, params: Array, unit: float, exog_units: Array) ->
     return out
 
 
-def in_user_units(
-    model: Any, standard: Any, cov: Array, unit: float, exog_units: Array, **sample: Any
-) -> Any:
+def in_user_units(model: Any, standard: Any, cov: Array, unit: float, exog_units: Array, **sample: Any) -> Any:
     """An ``ARCHModelResult`` of `model` from the fit `standard` of its standardised twin, with covariance `cov`."""
     from arch.univariate.base import ARCHModelResult
 
     start = standard.params.to_numpy()
     params = rescale_params(model, start, unit, exog_units)
-    slopes = np.atleast_2d(
-        approx_fprime(start, lambda p: rescale_params(model, p, unit, exog_units), centered=True)
-    )
+    slopes = np.atleast_2d(approx_fprime(start, lambda p: rescale_params(model, p, unit, exog_units), centered=True))
     lacking = np.isnan(np.diag(cov))
     cov = np.where(lacking[:, None] | lacking, np.nan, slopes @ np.nan_to_num(cov) @ slopes.T)
     fixed = model.fix(params, **sample)
     labelled = isinstance(fixed.resid, pd.Series)
     name = getattr(model.y, "name", None)
-    y = pd.Series(
-        np.ravel(model.y), index=fixed.resid.index if labelled else None, name="y" if name is None else name
-    )
+    y = pd.Series(np.ravel(model.y), index=fixed.resid.index if labelled else None, name="y" if name is None else name)
     return ARCHModelResult(
         params,
         cov,

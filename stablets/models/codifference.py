@@ -130,27 +130,19 @@ class Codifference(SeriesModel):
             with np.errstate(over="ignore", invalid="ignore"):
                 blocks = np.array([limit.block(k, k) for k in range(1, self.nlags + 1)])
             if not np.isfinite(blocks).all():
-                raise ValueError(
-                    "the grid is far too high for the scale of process: are both in the data's units?"
-                )
+                raise ValueError("the grid is far too high for the scale of process: are both in the data's units?")
         weights = self._weights(found.grid, blocks)
-        white, white_imaginary = (
-            float(weights @ part @ weights) for part in estimator.white_noise_cov(x, found)
-        )
+        white, white_imaginary = (float(weights @ part @ weights) for part in estimator.white_noise_cov(x, found))
         cov = estimator.hac_cov(x, found, weights) if cov_type == "hac" else np.full(self.nlags, white)
         if cov_type == "model" and blocks is not None:
             cov = blocks @ weights @ weights
         absorbed = model_df * estimator.absorbed_share(x, found, weights, white) if model_df else 0
-        return CodifferenceResults(
-            self, found, weights, cov_type, process, cov, white, white_imaginary, absorbed
-        )
+        return CodifferenceResults(self, found, weights, cov_type, process, cov, white, white_imaginary, absorbed)
 
     def _weights(self, grid: Array, blocks: Array | None) -> Array:
         if not isinstance(self.weights, str):
             if self.weights.size != grid.size:
-                raise ValueError(
-                    f"there are {self.weights.size} weights for a grid of {grid.size} frequencies"
-                )
+                raise ValueError(f"there are {self.weights.size} weights for a grid of {grid.size} frequencies")
             return self.weights / self.weights.sum()
         if self.weights == "optimal" and blocks is not None:
             return estimator.minimum_variance_weights(blocks.sum(axis=0))
@@ -191,16 +183,11 @@ class CodifferenceResults(Results):
             w = self._weights
             return np.array([[w @ limit.block(a + 1, b + 1) @ w for b in which] for a in which]) / self.nobs
         return (
-            self._limit[np.ix_(which, which)] / self.nobs
-            if self._limit.ndim == 2
-            else np.diag(self._variances(which))
+            self._limit[np.ix_(which, which)] / self.nobs if self._limit.ndim == 2 else np.diag(self._variances(which))
         )
 
     def _by_lag(self, values: Array) -> pd.DataFrame:
-        lags, frequencies = (
-            pd.RangeIndex(len(values), name="lag"),
-            pd.Index(self._sample.grid, name="frequency"),
-        )
+        lags, frequencies = (pd.RangeIndex(len(values), name="lag"), pd.Index(self._sample.grid, name="frequency"))
         return pd.DataFrame(values, index=lags, columns=frequencies, copy=True)
 
     @property
@@ -216,9 +203,7 @@ class CodifferenceResults(Results):
     @property
     def normalized(self) -> pd.Series:
         """The estimate at lags 0 to `nlags`."""
-        return pd.Series(
-            np.append(1.0, self._values()), index=pd.RangeIndex(self.model.nlags + 1, name="lag")
-        )
+        return pd.Series(np.append(1.0, self._values()), index=pd.RangeIndex(self.model.nlags + 1, name="lag"))
 
     @property
     def codifference(self) -> pd.DataFrame:
@@ -250,24 +235,14 @@ class CodifferenceResults(Results):
             raise ValueError(f"lags is {count}, but only nlags={self.model.nlags} were estimated")
         if count - self._absorbed < 0.5:
             raise ValueError("lags must exceed the number of ARMA coefficients")
-        return ChiSquareTest.of(
-            self.nobs * (self._values()[:count] ** 2).sum() / self._white, count - self._absorbed
-        )
+        return ChiSquareTest.of(self.nobs * (self._values()[:count] ** 2).sum() / self._white, count - self._absorbed)
 
     def summary(self, alpha: float = 0.05) -> Report:
         """The estimates by lag, and the portmanteau test, as a statsmodels ``Summary``."""
         data, test, grid = self.model.data, self.portmanteau(), self._sample.grid
-        left = {
-            "Dep. Variable": str(data.names[0]),
-            "No. Observations": self.nobs,
-            "Covariance Type": self.cov_type,
-        }
+        left = {"Dep. Variable": str(data.names[0]), "No. Observations": self.nobs, "Covariance Type": self.cov_type}
         left["Grid"] = f"{grid.size} from {grid.min():.3g} to {grid.max():.3g}"
-        right = {
-            "Portmanteau (Q)": test.statistic,
-            "Degrees of freedom": test.df,
-            "Prob(Q)": f"{test.pvalue:.3f}",
-        }
+        right = {"Portmanteau (Q)": test.statistic, "Degrees of freedom": test.df, "Prob(Q)": f"{test.pvalue:.3f}"}
         notes = [_lost_note(self._sample)] if self._sample.lost.any() else []
         tables = [header_table("Normalised Codifference", left, right), self._coefficients(alpha)]
         return Report(tables, [*notes, CLUSTERING_NOTE, *data.notes()])
@@ -277,12 +252,7 @@ class CodifferenceResults(Results):
         return None if process is None else process.normalized_codifference(self.model.nlags)
 
     def plot(
-        self,
-        *,
-        alpha: float = 0.05,
-        process: StableProcess | None = None,
-        ax: Any = None,
-        title: str | None = None,
+        self, *, alpha: float = 0.05, process: StableProcess | None = None, ax: Any = None, title: str | None = None
     ) -> Figure:
         """The estimates from lag 1 with their bands, and the curve of `process` (or of the one given to `fit`).
 
@@ -295,9 +265,7 @@ class CodifferenceResults(Results):
         dependence.correlogram(ax, self._values(), centre, critical_value(alpha) * self._errors, curve, title)
         return ax.figure
 
-    def plot_grid(
-        self, lags: Any = (1, 2), *, process: StableProcess | None = None, ax: Any = None
-    ) -> Figure:
+    def plot_grid(self, lags: Any = (1, 2), *, process: StableProcess | None = None, ax: Any = None) -> Figure:
         """The estimates at `lags` against the frequency, to three times the grid (the paper's Figure 1).
 
         A good grid ends before the curves drift or turn erratic.

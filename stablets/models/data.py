@@ -58,7 +58,7 @@ def as_frame(values: Any, role: str = "endog") -> pd.DataFrame:
         frame = pd.DataFrame(values)
     else:
         try:
-            array = values.astype(float).filled(np.nan) if np.ma.isMaskedArray(values) else np.asarray(values)
+            array = np.ma.filled(values.astype(float), np.nan) if np.ma.isMaskedArray(values) else np.asarray(values)
         except ValueError:
             raise ValueError(f"{role} must be a rectangular table: its rows differ in length") from None
         if array.ndim not in (1, 2):
@@ -79,9 +79,7 @@ def as_frame(values: Any, role: str = "endog") -> pd.DataFrame:
 
 def _numbers(name: Any, column: pd.Series, role: str) -> Array:
     kind = pd.api.types.infer_dtype(column, skipna=True)
-    accepted = ["floating", "integer", "mixed-integer-float", "decimal", "empty"] + ["boolean"] * (
-        role == "exog"
-    )
+    accepted = ["floating", "integer", "mixed-integer-float", "decimal", "empty"] + ["boolean"] * (role == "exog")
     if kind not in accepted:
         what = "text" if kind in ("string", "bytes", "mixed", "mixed-integer") else f"{kind} values"
         raise TypeError(f"column {name!r} of {role} is not numeric: it holds {what}")
@@ -121,25 +119,19 @@ def check(
         frame = frame.iloc[whole if gaps[span].any() else span]
     if len(frame) < min_rows:
         names = ", ".join(map(repr, frame.columns[:5]))
-        raise ValueError(
-            f"too few rows: {names} has {len(frame)} usable observations, and {min_rows} are needed"
-        )
+        raise ValueError(f"too few rows: {names} has {len(frame)} usable observations, and {min_rows} are needed")
     rows = np.array(frame.to_numpy().T, order="C")
     if min_rows >= MIN_ROWS:
         spread = np.ptp(rows, axis=1)
         if (constant := spread <= 4e-16 * np.abs(rows[:, 0])).any():
             raise ValueError(f"column {frame.columns[constant][0]!r} of endog is constant")
         if (extreme := (spread > 1e100) | (spread < 1e-100)).any():
-            raise ValueError(
-                f"column {frame.columns[extreme][0]!r} of endog has a range outside 1e-100 to 1e100"
-            )
+            raise ValueError(f"column {frame.columns[extreme][0]!r} of endog has a range outside 1e-100 to 1e100")
     rows.flags.writeable = False
     return Data(rows, frame.index.copy(), frame.columns.copy(), total - len(frame))
 
 
-def check_regression(
-    endog: Any, exog: Any, missing: str, min_rows: int = MIN_ROWS
-) -> tuple[Data, Data | None]:
+def check_regression(endog: Any, exog: Any, missing: str, min_rows: int = MIN_ROWS) -> tuple[Data, Data | None]:
     """One series in time order, and its regressors on the same rows."""
     if exog is None or isinstance(exog, Data):
         return check(endog, missing, single=True, timed=True, min_rows=min_rows), exog

@@ -133,11 +133,7 @@ def simulated(index: pd.Index, origin: int, steps: int) -> pd.Index:
     beyond = max(origin + steps - len(index), 0)
     if beyond <= MAX_HORIZON:
         try:
-            return (
-                following(index, steps)
-                if origin == len(index)
-                else extended(index, beyond)[origin : origin + steps]
-            )
+            return following(index, steps) if origin == len(index) else extended(index, beyond)[origin : origin + steps]
         except (ValueError, OverflowError):
             pass
     return pd.RangeIndex(origin, origin + steps)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import warnings
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
@@ -197,7 +198,7 @@ class Results(ABC):
         text = constraints if isinstance(constraints, list) and constraints else [constraints]
         if all(isinstance(part, str) for part in text):
             joined = ", ".join(text)
-            which = np.flatnonzero([str(name) in joined for name in names])
+            which = np.flatnonzero([_mentions(joined, str(name)) for name in names])
         else:
             matrix, *rest = constraints if isinstance(constraints, tuple) else (constraints,)
             matrix = np.atleast_2d(arrays.real_array("r_matrix", matrix))
@@ -209,9 +210,7 @@ class Results(ABC):
             raise ValueError(f"the constraint names no parameter; they are {list(names[:30])}")
         cov = self.cov_params(which).to_numpy()
         if (lacking := np.isnan(np.diag(cov))).any():
-            raise ValueError(
-                f"{list(names[which][lacking])} is fixed or on a boundary, so it has no Wald test"
-            )
+            raise ValueError(f"{list(names[which][lacking])} is fixed or on a boundary, so it has no Wald test")
         labels = [str(name) for name in names[which]]
         model = SimpleNamespace(data=SimpleNamespace(cov_names=labels, param_names=labels))
         results = LikelihoodModelResults(model, self._values()[which], normalized_cov_params=cov, use_t=False)
@@ -277,6 +276,11 @@ class HasLikelihood:
 
     def _criteria(self) -> dict[str, float]:
         return {"Log Likelihood": self.llf, "AIC": self.aic, "BIC": self.bic, "HQIC": self.hqic}
+
+
+def _mentions(text: str, name: str) -> bool:
+    """Whether `name` stands in `text` whole, and not as part of a longer name."""
+    return name in text and bool(re.search(rf"(?<![\w.]){re.escape(name)}(?![\w.])", text))
 
 
 def critical_value(alpha: float) -> float:

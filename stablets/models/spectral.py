@@ -62,9 +62,7 @@ class SpectralModel(Model):
         dim = len(self.data.names)
         if isinstance(points, numbers.Number):
             if dim > 3:
-                raise ValueError(
-                    f"default points exist in up to 3 dimensions; for {dim} columns pass unit vectors"
-                )
+                raise ValueError(f"default points exist in up to 3 dimensions; for {dim} columns pass unit vectors")
             points = spectral.spread_points(arrays.whole_number("points", points, dim + 1, _MAX_POINTS), dim)
         self.points = unit_vectors(points)
         arrays.whole_number("the number of points", len(self.points), 1, _MAX_POINTS)
@@ -115,14 +113,13 @@ class SpectralModel(Model):
         checking.warn_of_heavy_ties(self.data)
         scales = centre_and_scale(self.data.rows)[1]
         if scales.max() > 30 * scales.min():
-            message = f"The scale of column {self.data.names[scales.argmin()]!r} is too small for its masses to be seen; put the columns in comparable units."
+            name = self.data.names[scales.argmin()]
+            message = f"Column {name!r} is too small for its masses to be seen; put the columns in comparable units."
             warnings.warn(message, RuntimeWarning, stacklevel=2)
         values = _estimate(self.data.rows.T, self.points, method, alpha)
         if not values[1 : 1 + len(self.points)].any():
             raise ValueError("every mass is zero: the points do not suit the data")
-        results = SpectralResults(
-            self, values, method, alpha, count, parallel.seeds(rng, 1)[0], n_jobs, progress, None
-        )
+        results = SpectralResults(self, values, method, alpha, count, parallel.seeds(rng, 1)[0], n_jobs, progress, None)
         for note in results._identification_notes():
             warnings.warn(note, RuntimeWarning, stacklevel=2)
         return results
@@ -155,8 +152,7 @@ class SpectralResults(Results):
                 for s in parallel.seeds(self._seed, self._draws)
             ]
             cov = np.cov(
-                parallel.run(_simulated_estimate, tasks, self._n_jobs, self._progress, "bootstrap"),
-                rowvar=False,
+                parallel.run(_simulated_estimate, tasks, self._n_jobs, self._progress, "bootstrap"), rowvar=False
             )
             if not isinstance(self._alpha_source, str):
                 cov[0] = cov[:, 0] = np.nan
@@ -186,9 +182,7 @@ class SpectralResults(Results):
     @property
     def loc(self) -> pd.Series:
         """The S1 location."""
-        return pd.Series(
-            self._estimates[1 + len(self.model.points) :], self.model.data.names, name="loc", copy=True
-        )
+        return pd.Series(self._estimates[1 + len(self.model.points) :], self.model.data.names, name="loc", copy=True)
 
     @property
     def dist(self) -> SpectralStable:
@@ -202,20 +196,14 @@ class SpectralResults(Results):
     def _identification_notes(self) -> list[str]:
         if self.alpha > 1.9:
             return [f"alpha ({self.alpha:.2f}) is near 2, where the masses are poorly identified."]
-        near_one = (
-            f"alpha ({self.alpha:.2f}) is near 1, where the masses and the S1 location are poorly identified."
-        )
+        near_one = f"alpha ({self.alpha:.2f}) is near 1, where the masses and the S1 location are poorly identified."
         return [near_one] * (abs(self.alpha - 1) < 0.1)
 
     def summary(self, alpha: float = 0.05) -> Report:
         """The estimates and the points, as a statsmodels ``Summary``."""
         source = self._alpha_source if isinstance(self._alpha_source, str) else "fixed"
         left = {"Method": self.method, "Alpha from": source, "Parameterisation": "S1"}
-        right = {
-            "No. Observations": self.nobs,
-            "No. Points": len(self.model.points),
-            "Bootstrap draws": self._draws,
-        }
+        right = {"No. Observations": self.nobs, "No. Points": len(self.model.points), "Bootstrap draws": self._draws}
         tables = [header_table("Spectral Stable Results", left, right), self._coefficients(alpha)]
         tables += [frame_table(self.points + 0.0, "Points", 3)] * (len(self.loc) <= 8)
         bounded = "A mass cannot be negative, so the interval of one near zero is only a rough guide."
@@ -231,19 +219,10 @@ class SpectralResults(Results):
         multivariate.masses(axes[0], law.points, law.masses, self.bse[self._mass_names].to_numpy())
         degrees = np.arange(2.5, 180, 5) if law.dim > 1 else np.zeros(1)
         directions = np.zeros((degrees.size, law.dim))
-        directions[:, :2] = np.column_stack([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])[
-            :, : law.dim
-        ]
-        sample, fitted = (
-            kogon_williams.regress(directions @ rows).params,
-            [law.project(u) for u in directions],
-        )
-        multivariate.by_direction(
-            axes[1], degrees, sample[:, 2], np.array([f.scale for f in fitted]), "Scale"
-        )
-        multivariate.by_direction(
-            axes[2], degrees, sample[:, 1], np.array([f.beta for f in fitted]), "Skewness (beta)"
-        )
+        directions[:, :2] = np.column_stack([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])[:, : law.dim]
+        sample, fitted = (kogon_williams.regress(directions @ rows).params, [law.project(u) for u in directions])
+        multivariate.by_direction(axes[1], degrees, sample[:, 2], np.array([f.scale for f in fitted]), "Scale")
+        multivariate.by_direction(axes[2], degrees, sample[:, 1], np.array([f.beta for f in fitted]), "Skewness (beta)")
         return fig
 
     plot_diagnostics = plot

@@ -156,13 +156,9 @@ class StableResults(Results, HasLikelihood):
     @cached_property
     def llf(self) -> float:
         """The log likelihood."""
-        return (
-            float(self.dist.logpdf(self.model.data.rows[0]).sum()) if self.dist.alpha >= MIN_ALPHA else np.nan
-        )
+        return float(self.dist.logpdf(self.model.data.rows[0]).sum()) if self.dist.alpha >= MIN_ALPHA else np.nan
 
-    def gof(
-        self, *, draws: int = 199, rng: Seed = None, n_jobs: int = 1, progress: bool | None = None
-    ) -> pd.DataFrame:
+    def gof(self, *, draws: int = 199, rng: Seed = None, n_jobs: int = 1, progress: bool | None = None) -> pd.DataFrame:
         """Kolmogorov-Smirnov and Anderson-Darling tests, with parametric-bootstrap p-values.
 
         Each of `draws` samples from the fitted law is fitted again by the same method, since tables for a
@@ -180,21 +176,10 @@ class StableResults(Results, HasLikelihood):
     def summary(self, alpha: float = 0.05) -> Report:
         """The estimates, as a statsmodels ``Summary``."""
         data = self.model.data
-        facts = {
-            "Dep. Variable": str(data.names[0]),
-            "Method": METHODS[self.method],
-            "Parameterisation": "S0",
-        }
+        facts = {"Dep. Variable": str(data.names[0]), "Method": METHODS[self.method], "Parameterisation": "S0"}
         facts |= {"No. Observations": str(self.nobs)}
-        notes = [
-            *self._problem_notes(),
-            *self._estimate.notes,
-            *fixed_notes(NAMES, self._fixed),
-            *data.notes(),
-        ]
-        return Report(
-            [header_table("Stable Law Results", facts, self._criteria()), self._coefficients(alpha)], notes
-        )
+        notes = [*self._problem_notes(), *self._estimate.notes, *fixed_notes(NAMES, self._fixed), *data.notes()]
+        return Report([header_table("Stable Law Results", facts, self._criteria()), self._coefficients(alpha)], notes)
 
     def plot_diagnostics(self, *, fig: Figure | None = None, figsize: Any = None) -> Figure:
         """The density against the normal, a variance-stabilised PP plot, and both tails on log-log axes."""
@@ -225,9 +210,7 @@ def _distances(x: Array, law: Stable) -> Array:
     return np.array([ks, -n - ((2 * rank + 1) * (below + above[::-1])).sum() / n])
 
 
-def _simulated_distances(
-    seed: int, params: Array, nobs: int, method: str, fixed: Array, frequencies: int
-) -> Array:
+def _simulated_distances(seed: int, params: Array, nobs: int, method: str, fixed: Array, frequencies: int) -> Array:
     x = _law(params).rvs(nobs, rng=seed)
     refit = _estimate(x, method, fixed, frequencies).params
     return _distances(x, _law(np.append(max(refit[0], MIN_ALPHA), refit[1:])))

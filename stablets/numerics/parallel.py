@@ -23,11 +23,7 @@ def seeds(rng: Seed, count: int) -> list[int]:
 
 
 def run(
-    function: Callable[..., T],
-    tasks: Sequence[tuple[Any, ...]],
-    n_jobs: int | None,
-    progress: bool | None,
-    label: str,
+    function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], n_jobs: int | None, progress: bool | None, label: str
 ) -> list[T]:
     """``function(*task)`` for each task, in order. With `progress` None, a bar appears if someone is watching."""
     if n_jobs is not None and (not isinstance(n_jobs, numbers.Integral) or n_jobs == 0):

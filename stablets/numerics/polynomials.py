@@ -70,9 +70,7 @@ def continue_recursion(coefficients: Array, past: Array, forcing: Array) -> Arra
     if not coefficients.size:
         return forcing
     polynomial = lag_polynomial(coefficients)
-    return lfilter(
-        [1.0], polynomial, forcing, zi=lfiltic([1.0], polynomial, past[::-1][: coefficients.size])
-    )[0]
+    return lfilter([1.0], polynomial, forcing, zi=lfiltic([1.0], polynomial, past[::-1][: coefficients.size]))[0]
 
 
 def arma_filter(ar: Array, ma: Array, shocks: Array) -> Array:

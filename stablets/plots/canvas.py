@@ -13,9 +13,7 @@ if TYPE_CHECKING:
 DATA, MODEL, RIVAL, BAND = "#33475b", "#c8402f", "#2a7fb8", "#cfe0ee"
 
 
-def panels(
-    rows: int, columns: int, fig: Figure | None, figsize: Any, **options: Any
-) -> tuple[Figure, list[Any]]:
+def panels(rows: int, columns: int, fig: Figure | None, figsize: Any, **options: Any) -> tuple[Figure, list[Any]]:
     """A grid of axes, in reading order, on `fig` or on a new figure."""
     import matplotlib.pyplot as plt
 
@@ -38,9 +36,7 @@ def time_axis(index: pd.Index) -> Any:
     """Something that matplotlib can draw time along."""
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp()
-    return (
-        index if isinstance(index, pd.DatetimeIndex) or index.dtype.kind in "iuf" else np.arange(len(index))
-    )
+    return index if isinstance(index, pd.DatetimeIndex) or index.dtype.kind in "iuf" else np.arange(len(index))
 
 
 def thinned(count: int, most: int = 2_000) -> Any:
@@ -48,8 +44,6 @@ def thinned(count: int, most: int = 2_000) -> Any:
     if count <= most:
         return np.arange(count)
     half = np.unique(
-        np.concatenate([np.geomspace(1, count / 2, most // 4), np.linspace(1, count / 2, most // 4)]).astype(
-            int
-        )
+        np.concatenate([np.geomspace(1, count / 2, most // 4), np.linspace(1, count / 2, most // 4)]).astype(int)
     )
     return np.unique(np.concatenate([half - 1, count - half]))

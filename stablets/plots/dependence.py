@@ -11,9 +11,7 @@ from stablets.numerics.arrays import Array
 from stablets.plots.canvas import BAND, DATA, MODEL, RIVAL, time_axis
 
 
-def correlogram(
-    ax: Any, values: Array, centre: Array, half_width: Array, theory: Array | None, title: str
-) -> None:
+def correlogram(ax: Any, values: Array, centre: Array, half_width: Array, theory: Array | None, title: str) -> None:
     """Stems from lag 1, with a band about `centre`."""
     lags = np.arange(1, values.size + 1)
     edges = np.arange(values.size + 1) + 0.5
@@ -29,9 +27,7 @@ def correlogram(
     ax.xaxis.get_major_locator().set_params(integer=True)
 
 
-def by_frequency(
-    ax: Any, frequencies: Array, curves: dict[int, Array], used: Array, theory: Array | None
-) -> None:
+def by_frequency(ax: Any, frequencies: Array, curves: dict[int, Array], used: Array, theory: Array | None) -> None:
     """Each lag's estimate against the frequency, with the grid in use shaded."""
     ax.axvspan(used.min(), used.max(), color=BAND, label="grid in use")
     for lag, values in curves.items():
@@ -46,9 +42,7 @@ def exceedances(ax: Any, realized: pd.Series, value_at_risk: dict[float, Array])
     """Returns over minus each value at risk, with the exceedances of the smallest level marked."""
     when, values = time_axis(realized.index), realized.to_numpy()
     ax.plot(when, values, color="0.65", linewidth=0.5, label="return")
-    for (level, limit), colour in zip(
-        sorted(value_at_risk.items()), [MODEL, RIVAL, DATA] * len(value_at_risk)
-    ):
+    for (level, limit), colour in zip(sorted(value_at_risk.items()), [MODEL, RIVAL, DATA] * len(value_at_risk)):
         ax.plot(when, -limit, color=colour, linewidth=0.8, label=f"{100 * level:g}% value at risk")
     beyond = values < -value_at_risk[min(value_at_risk)]
     ax.plot(when[beyond], values[beyond], "o", color="black", markersize=3, label="exceedance")

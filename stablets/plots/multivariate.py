@@ -17,9 +17,7 @@ _MOST_NAMES = 35
 
 def _name_ticks(axis: Any, names: pd.Index, **style: Any) -> None:
     if len(names) <= _MOST_NAMES:
-        axis.set_ticks(
-            range(len(names)), [label(n) for n in names], fontsize=9 if len(names) < 12 else 6, **style
-        )
+        axis.set_ticks(range(len(names)), [label(n) for n in names], fontsize=9 if len(names) < 12 else 6, **style)
 
 
 def heat_map(ax: Any, correlation: pd.DataFrame) -> None:
@@ -46,9 +44,7 @@ def pair_scatter(ax: Any, pair: pd.DataFrame, law: EllipticalStable) -> None:
 
 def by_column(ax: Any, values: pd.Series, errors: pd.Series, common: float) -> None:
     """A marginal parameter with 95% intervals, against the value that the joint law uses."""
-    ax.errorbar(
-        range(len(values)), values, 1.96 * errors.fillna(0), fmt="o", color=DATA, markersize=3, linewidth=0.8
-    )
+    ax.errorbar(range(len(values)), values, 1.96 * errors.fillna(0), fmt="o", color=DATA, markersize=3, linewidth=0.8)
     ax.axhline(common, color=MODEL, linestyle="--")
     _name_ticks(ax.xaxis, values.index, rotation=90)
     ax.set(title=f"{values.name} by column")

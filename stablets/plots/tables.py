@@ -50,15 +50,11 @@ def _csv(rows: Iterable[Sequence[str]]) -> str:
 class Table(SimpleTable):
     """Rows of text, of which the first is the header if `headed`; `left` lists the left-aligned columns."""
 
-    def __init__(
-        self, rows: Sequence[Sequence[str]], title: str = "", headed: bool = True, left: Sequence[int] = (0,)
-    ):
+    def __init__(self, rows: Sequence[Sequence[str]], title: str = "", headed: bool = True, left: Sequence[int] = (0,)):
         self.cells = [[" ".join(cell.split()) for cell in row] for row in rows]
         self.headed, self.left = headed, tuple(left)
         body = self.cells[headed:]
-        super().__init__(
-            [r[1:] for r in body], self.cells[0][1:] if headed else None, [r[0] for r in body], title
-        )
+        super().__init__([r[1:] for r in body], self.cells[0][1:] if headed else None, [r[0] for r in body], title)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Table, (self.cells, self.title, self.headed, self.left)
@@ -71,9 +67,7 @@ class Table(SimpleTable):
         for rank, k in enumerate(growing):
             widths[k] += spare // stretched + (rank < spare % stretched)
         lines = [
-            "  ".join(
-                c.ljust(w) if k in self.left else c.rjust(w) for k, (c, w) in enumerate(zip(row, widths))
-            )
+            "  ".join(c.ljust(w) if k in self.left else c.rjust(w) for k, (c, w) in enumerate(zip(row, widths)))
             for row in self.cells
         ]
         total = len(lines[0])
@@ -87,9 +81,7 @@ class Table(SimpleTable):
         lines += [f"<caption>{html.escape(self.title)}</caption>"] * bool(self.title)
         for i, row in enumerate(self.cells):
             tags = ["th" if k in self.left or (self.headed and not i) else "td" for k in range(len(row))]
-            lines.append(
-                "<tr>" + "".join(f"<{t}>{html.escape(c)}</{t}>" for t, c in zip(tags, row)) + "</tr>"
-            )
+            lines.append("<tr>" + "".join(f"<{t}>{html.escape(c)}</{t}>" for t, c in zip(tags, row)) + "</tr>")
         return "\n".join([*lines, "</table>"])
 
     def as_latex_tabular(self, center: bool = True, **_: Any) -> str:
@@ -99,14 +91,7 @@ class Table(SimpleTable):
         rows[1:1] = [r"\midrule"] * self.headed
         title = [rf"\multicolumn{{{count}}}{{c}}{{{_latex(self.title)}}} \\"] * bool(self.title)
         spec = "".join("l" if k in self.left else "r" for k in range(count))
-        lines = [
-            rf"\begin{{tabular}}{{{spec}}}",
-            *title,
-            r"\toprule",
-            *rows,
-            r"\bottomrule",
-            r"\end{tabular}",
-        ]
+        lines = [rf"\begin{{tabular}}{{{spec}}}", *title, r"\toprule", *rows, r"\bottomrule", r"\end{tabular}"]
         return "\n".join([r"\begin{center}", *lines, r"\end{center}"] if center else lines)
 
     def as_csv(self, **_: Any) -> str:
@@ -126,8 +111,7 @@ class Report(Summary):
         """Add notes."""
         self.notes += etext
         lines = [
-            textwrap.fill(note, WIDTH, subsequent_indent="    ", break_on_hyphens=False)
-            for note in self._numbered
+            textwrap.fill(note, WIDTH, subsequent_indent="    ", break_on_hyphens=False) for note in self._numbered
         ]
         self.extra_txt = "\n".join(["Notes:", *lines]) if lines else None
 
@@ -137,15 +121,11 @@ class Report(Summary):
 
     def as_text(self) -> str:
         """Plain text."""
-        return "\n\n".join(
-            [table.as_text() for table in self.tables] + [self.extra_txt] * bool(self.extra_txt)
-        )
+        return "\n\n".join([table.as_text() for table in self.tables] + ([self.extra_txt] if self.extra_txt else []))
 
     def as_html(self) -> str:
         """An HTML fragment."""
-        return "\n".join(
-            [t.as_html() for t in self.tables] + [f"<p>{html.escape(n)}</p>" for n in self._numbered]
-        )
+        return "\n".join([t.as_html() for t in self.tables] + [f"<p>{html.escape(n)}</p>" for n in self._numbered])
 
     def as_latex(self) -> str:
         """LaTeX that needs the booktabs package."""
@@ -177,8 +157,5 @@ def frame_table(frame: pd.DataFrame, title: str = "", fixed: dict[str, int] | in
 
 def range_table(samples: dict[str, Any], title: str) -> Table:
     """The extremes and quartiles of each sample, where listing them would be too long."""
-    rows = {
-        name: pd.Series(np.asarray(v)).quantile([0, 0.25, 0.5, 0.75, 1]).to_numpy()
-        for name, v in samples.items()
-    }
+    rows = {name: pd.Series(np.asarray(v)).quantile([0, 0.25, 0.5, 0.75, 1]).to_numpy() for name, v in samples.items()}
     return frame_table(pd.DataFrame(rows, index=["min", "25%", "median", "75%", "max"]).T, title)

@@ -18,9 +18,7 @@ def density(ax: Any, x: Array, law: Continuous) -> None:
     low, first, third, high = np.quantile(x, [0.002, 0.25, 0.75, 0.998])
     reach = 5 * ((third - first) or np.ptp(x))
     edges = np.linspace(max(low, first - reach), min(high, third + reach), int(np.clip(x.size**0.5, 12, 80)))
-    ax.stairs(
-        np.histogram(x, edges)[0] / (x.size * np.diff(edges)), edges, fill=True, color="0.8", label="data"
-    )
+    ax.stairs(np.histogram(x, edges)[0] / (x.size * np.diff(edges)), edges, fill=True, color="0.8", label="data")
     grid = np.linspace(edges[0], edges[-1], 400)
     ax.plot(grid, law.pdf(grid), color=MODEL, label="stable")
     ax.plot(grid, norm.pdf(grid, x.mean(), x.std()), "--", color=RIVAL, label="normal")
@@ -31,9 +29,7 @@ def density(ax: Any, x: Array, law: Continuous) -> None:
 def pp(ax: Any, x: Array, law: Continuous, title: str = "Stabilised PP plot") -> None:
     """Michael's (1983) plot: after the arcsine transform, the ends are no noisier than the middle."""
     ranks = thinned(x.size)
-    ours, theirs = (
-        2 / np.pi * np.arcsin(np.sqrt(p)) for p in (law.cdf(np.sort(x)[ranks]), (ranks + 0.5) / x.size)
-    )
+    ours, theirs = (2 / np.pi * np.arcsin(np.sqrt(p)) for p in (law.cdf(np.sort(x)[ranks]), (ranks + 0.5) / x.size))
     ax.plot([0, 1], [0, 1], color=MODEL, linewidth=1)
     ax.plot(theirs, ours, ".", color=DATA, markersize=3)
     ax.set(title=title, xlabel="sample probability (arcsine scale)", ylabel="fitted probability")
@@ -44,11 +40,7 @@ def tail(ax: Any, x: Array, law: Continuous, sign: int) -> None:
     middle = np.median(x)
     distance = np.sort(sign * (x - middle))[::-1][: max(x.size // 3, 3)]
     distance = distance[distance > 0]
-    ax.set(
-        title="Right tail" if sign > 0 else "Left tail",
-        xlabel="distance from the median",
-        ylabel="probability",
-    )
+    ax.set(title="Right tail" if sign > 0 else "Left tail", xlabel="distance from the median", ylabel="probability")
     if distance.size:
         ranks, grid = thinned(distance.size), np.geomspace(distance[-1], distance[0] * 1.3, 200)
         ax.loglog(distance[ranks], (ranks + 0.5) / x.size, ".", color=DATA, markersize=3, label="data")
@@ -73,10 +65,5 @@ def radial_tail(ax: Any, distances: Array, law: Continuous) -> None:
     grid = np.geomspace(ordered[-1], 1.3 * ordered[0], 200)
     ax.loglog(ordered, (ranks + 0.5) / distances.size, ".", color=DATA, markersize=3, label="data")
     ax.loglog(grid, law.sf(grid), color=MODEL, label="stable")
-    ax.set(
-        title="Radial tail",
-        xlabel="Mahalanobis distance",
-        ylabel="probability",
-        ylim=(0.1 / distances.size, 1),
-    )
+    ax.set(title="Radial tail", xlabel="Mahalanobis distance", ylabel="probability", ylim=(0.1 / distances.size, 1))
     ax.legend(frameon=False)

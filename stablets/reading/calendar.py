@@ -9,9 +9,7 @@ import pandas as pd
 
 _MONTHS = {
     name: k + 1
-    for k, name in enumerate(
-        ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-    )
+    for k, name in enumerate(["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"])
 }
 _MONTH = f"(?:{'|'.join(_MONTHS)})[a-z]*"
 _TIME = r"(?:[t ,]+(?P<time>\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?) ?(?P<zone>z|utc|gmt|[-+]\d\d(?::?\d\d)?)?)?"
@@ -32,29 +30,19 @@ _COMPACT = [
     r"(?P<year>(?:1[89]|2[01])\d\d)(?P<month>0[1-9]|1[0-2])",
 ]
 # Plain numbers are dates only under a header that says so.
-_COUNTED = [
-    r"(?P<year>(?:1[89]|2[01])\d\d)",
-    r"(?P<serial>[1-6]\d{4})(?:\.0+)?",
-    r"(?P<epoch>\d{9,10})(?:\d{3})?",
-]
+_COUNTED = [r"(?P<year>(?:1[89]|2[01])\d\d)", r"(?P<serial>[1-6]\d{4})(?:\.0+)?", r"(?P<epoch>\d{9,10})(?:\d{3})?"]
 DATE_HEADER = re.compile(r"dat(e|um|a)|fecha|time|day|month|year|period|^dt$", re.IGNORECASE)
 
 
 def _matches(cells: pd.Series, patterns: list[str]) -> pd.Series:
-    return cells.str.lower().str.fullmatch(
-        "|".join(f"(?:{re.sub(r'[?]P<[a-z]+>', '?:', p)})" for p in patterns)
-    )
+    return cells.str.lower().str.fullmatch("|".join(f"(?:{re.sub(r'[?]P<[a-z]+>', '?:', p)})" for p in patterns))
 
 
 def spellings(cells: pd.Series, first: bool) -> list[str]:
     """The patterns that make this column one of dates; none if it is not. `first` marks the leftmost column."""
-    numeric = cells[cells.str.contains(r"\d")].iloc[:400]
+    numeric = cells.iloc[:2_000][lambda top: top.str.contains(r"\d")].iloc[:400]
     headed = cells.iloc[:50].str.contains(DATE_HEADER.pattern.replace("(e|", "(?:e|"), case=False).any()
-    choices = [
-        _WRITTEN,
-        *([p] for p in _COMPACT if first or headed),
-        *([p] for p in _COUNTED if first and headed),
-    ]
+    choices = [_WRITTEN, *([p] for p in _COMPACT if first or headed), *([p] for p in _COUNTED if first and headed)]
     for patterns in choices:
         if _matches(numeric, patterns).sum() >= max(2, len(numeric) / 3):
             return patterns
@@ -80,9 +68,7 @@ def parse(cells: pd.Series, patterns: list[str], dayfirst: bool | None) -> pd.Se
     if "epoch" in parts:
         stamps = pd.to_datetime(parts["epoch"].astype("int64"), unit="s")
         return stamps if _intraday(stamps) else stamps.dt.normalize()
-    parts = parts.reindex(
-        columns=["year", "quarter", "month", "day", "first", "second", "time", "zone"]
-    ).astype(object)
+    parts = parts.reindex(columns=["year", "quarter", "month", "day", "first", "second", "time", "zone"]).astype(object)
     if parts["first"].notna().any() and dayfirst is None:
         dayfirst = _day_comes_first(parts, cells)
     days = _days(parts, bool(dayfirst))
@@ -113,9 +99,7 @@ def _day_comes_first(parts: pd.DataFrame, cells: pd.Series) -> bool:
     if any(failures.values()) or readings[True].equals(readings[False]):
         return failures[True] <= failures[False]
     ordered = [
-        choice
-        for choice, days in readings.items()
-        if days.is_monotonic_increasing or days.is_monotonic_decreasing
+        choice for choice, days in readings.items() if days.is_monotonic_increasing or days.is_monotonic_decreasing
     ]
     if len(ordered) == 1:
         return ordered[0]

@@ -48,9 +48,7 @@ def read_grid(path: Path) -> Grid:
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("this is an old .xls (or an encrypted) workbook; save it as .xlsx or CSV")
     grid = _workbook(raw) if raw.startswith(b"PK\x03\x04") else _delimited(raw)
-    cells = grid.cells.fillna("").apply(
-        lambda column: column.astype(str).str.strip(" \t\xa0\ufeff\u200b\x1a")
-    )
+    cells = grid.cells.fillna("").apply(lambda column: column.astype(str).str.strip(" \t\xa0\ufeff\u200b\x1a"))
     cells.index = pd.RangeIndex(1, len(cells) + 1)
     filled = cells != ""
     cells = cells.loc[filled.any(axis=1), filled.any(axis=0)]
@@ -73,9 +71,7 @@ def _workbook(raw: bytes) -> Grid:
                     if min(sheet.shape) > 1 or len(sheet) > 10:
                         break
     except OverflowError:
-        raise ValueError(
-            f"the workbook unpacks to more than the limit of {2 * MAX_BYTES // 2**20} MB"
-        ) from None
+        raise ValueError(f"the workbook unpacks to more than the limit of {2 * MAX_BYTES // 2**20} MB") from None
     except Exception as error:  # openpyxl raises many types for a damaged file
         raise ValueError(f"this is not a readable xlsx workbook ({error})") from None
     _check_size(*sheet.shape)
@@ -100,18 +96,12 @@ def _decode(raw: bytes) -> tuple[str, list[str]]:
 
 def _separator(lines: list[str]) -> str:
     """A comma can be a decimal mark, so any other separator that most rows of numbers have comes first."""
-    rows = [
-        re.sub(r'"[^"]*"', "0", line).strip(" ")
-        for line in lines[:300] + lines[-50:]
-        if re.search(r"\d", line)
-    ]
+    rows = [re.sub(r'"[^"]*"', "0", line).strip(" ") for line in lines[:300] + lines[-50:] if re.search(r"\d", line)]
     for mark in ";\t|,":
         if 2 * sum(mark in row.strip() for row in rows) > len(rows):
             # One column of decimal commas under a one-word header has no separator at all.
             lone = (
-                mark == ","
-                and "," not in lines[0]
-                and all(re.fullmatch(r"[-+]?\d{1,3}(,\d+)?", r) for r in rows[1:])
+                mark == "," and "," not in lines[0] and all(re.fullmatch(r"[-+]?\d{1,3}(,\d+)?", r) for r in rows[1:])
             )
             return ";" if lone else mark
     spaced = Counter(len(row.split()) for row in rows)
@@ -142,5 +132,5 @@ def _delimited(raw: bytes) -> Grid:
 def _check_size(rows: int, columns: int) -> None:
     if columns > 8 * MAX_COLUMNS or rows * columns > MAX_CELLS:
         raise ValueError(
-            f"{rows:,} rows of {columns:,} cells is past the limit of {8 * MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells"
+            f"{rows:,} rows of {columns:,} cells passes the limit of {8 * MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells"
         )

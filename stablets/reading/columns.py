@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from stablets.reading import values
@@ -43,6 +44,8 @@ def describe(table: RawTable, stem: str) -> list[Column]:
     for position, (header, ticker) in enumerate(table.headers):
         match = _ROLE.fullmatch(_words(header))
         role = next((k for k in _ROLES if match and match[k]), "")
+        if role == "volume" and table.body.iloc[:2_000, position].str.match(r"-[\d.]").any():
+            match, role = None, ""  # the returns of a "Low Vol" portfolio
         if match and match["ticker"] and not ticker:
             # "AAPL.Close" names its ticker by as many words as the match has.
             count = len(match["ticker"].split())
@@ -50,9 +53,7 @@ def describe(table: RawTable, stem: str) -> list[Column]:
             ticker = prefix.group() if prefix else ""
         alone = len(table.headers) == 1
         name = (ticker or stem) if role else header or (stem if alone else f"{stem}_{position + 1}")
-        found.append(
-            Column(position, header, ticker, role, f"{name} {ticker}" if ticker and not role else name)
-        )
+        found.append(Column(position, header, ticker, role, f"{name} {ticker}" if ticker and not role else name))
     # "Low" and "Price" are fields only among other fields: alone they may name a portfolio or a stock.
     tickers = [c.ticker for c in found if c.role]
     doubtful = [
@@ -61,9 +62,7 @@ def describe(table: RawTable, stem: str) -> list[Column]:
         if tickers.count(c.ticker) == 1 and (c.role == "other" or (c.role == "price" and len(found) > 1))
     ]
     if not any(c.role in BEST_FIRST for c in found) and sum(c.role == "other" for c in found) < 3:
-        doubtful += [
-            c for c in found if c.role == "other" and not any(_words(d.header) == "open" for d in found)
-        ]
+        doubtful += [c for c in found if c.role == "other" and not any(_words(d.header) == "open" for d in found)]
     return [Column(c.position, c.header, "", "", c.header) if c in doubtful else c for c in found]
 
 
@@ -77,26 +76,24 @@ def default_choice(table: RawTable, columns: list[Column], notes: list[str]) -> 
         best = min(filled, key=lambda c: BEST_FIRST.index(c.role))
         chosen += [c for c in filled if c.role == best.role]
     if not fields and any(c.role == "other" for c in columns):
-        raise ValueError(
-            f"there is no close among {[c.header for c in columns]}; choose with columns= (--columns)"
-        )
+        raise ValueError(f"there is no close among {[c.header for c in columns]}; choose with columns= (--columns)")
     one_asset = any(not c.ticker for c in chosen) or any(c.ticker and not c.role for c in columns)
     for column in columns if not one_asset else ():
-        cells = table.body.iloc[:2_000, column.position]
+        cells = table.body.iloc[:: 1 + len(table.body) // 200, column.position]
         present = cells[~values.is_missing(cells)]
-        counts_rows = (
-            not column.header
-            and column.position == 0
-            and present.str.fullmatch(r"\d+").all()
-            and len(columns) > 1
-        )
+        counts_rows = len(columns) > 1 and _counts_rows(table.body.iloc[:50, column.position])
         if column.role == "" and not counts_rows and 2 * values.is_number(present).sum() >= len(present):
             chosen.append(column)
         elif column.role in ("", "volume") and not fields:
             notes.append(
-                f"column {column.header or column.position + 1!r} is not a series of prices or returns, and was left out"
+                f"column {column.header or column.position + 1!r} holds neither prices nor returns, and was left out"
             )
     return sorted(chosen, key=lambda c: c.position)
+
+
+def _counts_rows(cells: pd.Series) -> bool:
+    steps = np.diff(pd.to_numeric(cells.to_numpy(dtype=object), errors="coerce"))
+    return steps.size > 1 and bool((np.abs(steps) == 1).all())
 
 
 def named_choice(columns: list[Column], defaults: list[Column], wanted: str) -> list[Column]:
@@ -109,17 +106,13 @@ def named_choice(columns: list[Column], defaults: list[Column], wanted: str) -> 
 
 
 def kind_of(column: Column, numbers: pd.Series, cells: pd.Series) -> str:
-    """ "prices" or "returns": from the header if it says, else from the signs and the persistence."""
+    """Prices or returns: from the header if it says, else from the signs and the persistence."""
     x = numbers.dropna()
     if column.role in ("adjusted", "close", "other") and (x > 0).mean() > 0.8:
         return "prices"
     ranks = x.rank()
-    memory = (
-        ranks.autocorr()
-        if len(x) > 3 and ranks.iloc[1:].nunique() > 1 and ranks.iloc[:-1].nunique() > 1
-        else 0.0
-    )
-    in_percent, short = cells.str.endswith("%").any(), len(x) < 30
+    memory = ranks.autocorr() if len(x) > 3 and ranks.iloc[1:].nunique() > 1 and ranks.iloc[:-1].nunique() > 1 else 0.0
+    in_percent, short = cells.iloc[:200].str.endswith("%").any(), len(x) < 30
     near_one = 0.8 < x.median() < 1.25  # gross returns look like this
     calm = short and not near_one and x.quantile(0.9) < 2 * x.quantile(0.3)
     if (
@@ -130,11 +123,7 @@ def kind_of(column: Column, numbers: pd.Series, cells: pd.Series) -> str:
         return "prices"
     if (x < 0).any() and (x < 0).mean() >= 0.15 and (memory < 0.8 or short):
         return "returns"
-    if (
-        re.search(r"\b(ret|returns?|change)\b", _words(column.header))
-        and (memory < 0.6 or short)
-        and not near_one
-    ):
+    if re.search(r"\b(ret|returns?|change)\b", _words(column.header)) and (memory < 0.6 or short) and not near_one:
         return "returns"
     raise ValueError(
         f"it is ambiguous whether column {column.header or column.name!r} holds prices or returns; {_ASK_KIND}"

@@ -110,9 +110,7 @@ def _read_file(
     else:
         has_close = any(c.role in choosing.BEST_FIRST for c in described)
         defaults = choosing.default_choice(table, described, []) if has_close else []
-        chosen = [
-            (k, c) for k, name in enumerate(wanted) for c in choosing.named_choice(described, defaults, name)
-        ]
+        chosen = [(k, c) for k, name in enumerate(wanted) for c in choosing.named_choice(described, defaults, name)]
     if decimal is None and chosen:
         sample = table.body.iloc[:: 1 + table.body.size // 200_000]
         decimal = values.decimal_mark(pd.concat([cells for _, cells in sample.items()]), grid.separator)
@@ -137,9 +135,7 @@ def _read_file(
         )
         found.append(_Series(path, column, numbers.set_axis(index), what, rank))
     if (wanted and empty) or (wanted is None and not found):
-        raise ValueError(
-            f"column {empty[0]!r} has no values" if empty else "there is no column of prices or returns"
-        )
+        raise ValueError(f"column {empty[0]!r} has no values" if empty else "there is no column of prices or returns")
     if names := [c.header or c.name for _, c in chosen if c.name in empty and c.header]:
         notes.append(f"{len(names)} column(s) have no values and were left out: {', '.join(names)}")
     if wanted and not found:
@@ -149,19 +145,12 @@ def _read_file(
 
 def _distinct_names(found: list[_Series]) -> list[_Series]:
     """Tell series of one name apart by their headers, else their files, else their folders."""
-    for rename in (
-        lambda s: s.column.header,
-        lambda s: s.path.stem,
-        lambda s: f"{s.path.parent.name}/{s.path.stem}",
-    ):
+    for rename in (lambda s: s.column.header, lambda s: s.path.stem, lambda s: f"{s.path.parent.name}/{s.path.stem}"):
         groups: dict[str, list[str]] = {}
         for s in found:
             groups.setdefault(s.column.name, []).append(rename(s))
         clear = {name for name, others in groups.items() if len(set(others)) == len(others) > 1}
-        found = [
-            replace(s, column=replace(s.column, name=rename(s))) if s.column.name in clear else s
-            for s in found
-        ]
+        found = [replace(s, column=replace(s.column, name=rename(s))) if s.column.name in clear else s for s in found]
     names = pd.Index([s.column.name for s in found])
     if names.has_duplicates:
         raise ValueError(
@@ -185,10 +174,5 @@ def _join(found: list[_Series], notes: list[str]) -> pd.DataFrame:
     if frame.empty:
         raise ValueError(f"the series share only {len(kept)} date(s) with values, too few for a return")
     sources = {s.column.name: {"file": str(s.path), "header": s.column.header} for s in found}
-    frame.attrs = {
-        "kind": found[0].kind,
-        "sources": sources,
-        "rows_dropped": len(every) - len(kept),
-        "notes": notes,
-    }
+    frame.attrs = {"kind": found[0].kind, "sources": sources, "rows_dropped": len(every) - len(kept), "notes": notes}
     return frame

@@ -36,7 +36,7 @@ def find_table(grid: Grid, dayfirst: bool | None) -> RawTable:
         is_data = others.apply(lambda c: values.is_number(c) | values.is_missing(c)).all(axis=1)
         if is_data.sum() < max(2, len(cells) / 2):
             raise ValueError(
-                "no table of dates and numbers was found (dates can be spelled as 2020-01-31, 31/01/2020, 31 Jan 2020 or 20200131)"
+                "no table of dates and numbers was found (spell dates as 2020-01-31, 31/01/2020 or 31 Jan 2020)"
             )
     else:
         is_data = calendar.is_date(cells[date_column], patterns)
@@ -46,9 +46,7 @@ def find_table(grid: Grid, dayfirst: bool | None) -> RawTable:
     body = others.loc[first:stop][is_data.loc[first:stop]]
     headers = _headers(above, others.columns, body)
     if date_column is None:
-        return RawTable(
-            body, headers, None, [*notes, "there are no dates, so the rows are taken to be oldest first"]
-        )
+        return RawTable(body, headers, None, [*notes, "there are no dates, so the rows are taken to be oldest first"])
     dates = calendar.parse(cells.loc[body.index, date_column], patterns, dayfirst)
     if (twice := dates.duplicated()).any():
         date = dates[twice].iloc[0]
@@ -63,9 +61,7 @@ def find_table(grid: Grid, dayfirst: bool | None) -> RawTable:
     return RawTable(body.loc[dates.index], headers, dates, notes)
 
 
-def _end_of_table(
-    cells: pd.DataFrame, others: pd.DataFrame, is_data: pd.Series, first: int, notes: list[str]
-) -> int:
+def _end_of_table(cells: pd.DataFrame, others: pd.DataFrame, is_data: pd.Series, first: int, notes: list[str]) -> int:
     """The last row number of the first table. Rows within it that are not data are noted, or refused."""
     last, skipped = is_data[is_data].index[-1], []
     breaks = is_data.index[~is_data & (is_data.index > first)]
@@ -107,9 +103,9 @@ def _headers(above: pd.DataFrame, columns: pd.Index, body: pd.DataFrame) -> list
     if named.empty:
         return [("", "")] * len(columns)
     nearest = named.index[-1]
-    if (numeric := values.is_number(named.loc[nearest, used])).all() and named.loc[
-        nearest, used
-    ].str.contains("[.,]").any():
+    if (numeric := values.is_number(named.loc[nearest, used])).all() and named.loc[nearest, used].str.contains(
+        "[.,]"
+    ).any():
         raise ValueError(f"row {nearest}: there are {numeric.sum()} value(s) but no readable date")
     if len(named) > 1:
         upper, lower = named.iloc[-2].tolist(), named.iloc[-1].tolist()

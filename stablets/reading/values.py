@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from stablets.numerics.arrays import Array
+
 MISSING = {
     "",
     ".",
@@ -30,15 +32,18 @@ _ORNAMENTS = "(?:US|[A-Z])?\\$|USD|EUR|GBP|JPY|CHF|[€£¥₹%'’ \xa0\u202f\u
 _NUMBER = r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?"
 
 
+def _grouped(group: str, decimal: str) -> str:
+    """The pattern of a number with thousands separators, Indian lakhs included."""
+    return rf"[-+]?[1-9]\d{{0,2}}(?:[{group}]\d{{2,3}})*[{group}]\d{{3}}(?:[{decimal}]\d*)?"
+
+
 def bare(cells: pd.Series) -> pd.Series:
     """Without currency, percent signs and grouping spaces, and with a plain leading minus."""
     out = cells.copy()
     odd = ~cells.str.fullmatch(_NUMBER)
     if odd.any():
         text = cells[odd].str.replace(_ORNAMENTS, "", regex=True).str.replace("[−–]", "-", regex=True)
-        out[odd] = text.str.replace(r"^\((.+)\)$", r"-\1", regex=True).str.replace(
-            r"^(.*\d)-$", r"-\1", regex=True
-        )
+        out[odd] = text.str.replace(r"^\((.+)\)$", r"-\1", regex=True).str.replace(r"^(.*\d)-$", r"-\1", regex=True)
     return out
 
 
@@ -61,11 +66,9 @@ def decimal_mark(cells: pd.Series, separator: str) -> str:
     votes = {}
     for mark, other in (".,", ",."):
         # A mark is decimal if it cannot be grouping; the other is, if this one groups twice.
-        grouping = rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{2,3}})*[{mark}]\d{{3}}(?:[{other}]\d*)?"
+        grouping = _grouped(mark, other)
         has = numbers[numbers.str.contains(mark, regex=False)]
-        votes[mark] = int(
-            (~has.str.fullmatch(grouping)).sum() + numbers.str.contains(rf"[{other}]\d+[{other}]").sum()
-        )
+        votes[mark] = int((~has.str.fullmatch(grouping)).sum() + numbers.str.contains(rf"[{other}]\d+[{other}]").sum())
     if any(votes.values()):
         return max(votes, key=lambda mark: votes[mark])
     doubtful = numbers[numbers.str.contains("[.,]")]
@@ -77,19 +80,28 @@ def decimal_mark(cells: pd.Series, separator: str) -> str:
     )
 
 
-def parse(cells: pd.Series, decimal: str, name: str) -> pd.Series:
-    """Floats, with NaN for what is missing. Any other cell is an error that names its row."""
+def _spelled(cells: pd.Series, decimal: str) -> Array:
+    """The slow way, for cells that are not plain numbers; infinity marks those that are no number at all."""
     group = "," if decimal == "." else "."
     text = bare(cells).mask(is_missing(cells), "nan")
     grouped = text.str.contains(group, regex=False)
-    proper = text[grouped].str.fullmatch(
-        rf"[-+]?[1-9]\d{{0,2}}(?:[{group}]\d{{2,3}})*[{group}]\d{{3}}(?:[{decimal}]\d*)?"
-    )
+    proper = text[grouped].str.fullmatch(_grouped(group, decimal))
     text[proper.index[proper]] = text[grouped][proper].str.replace(group, "", regex=False)
     text[proper.index[~proper]] = "?"
     text = text.str.replace(",", ".", regex=False)
     good = text.str.fullmatch(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan")
-    values = pd.Series(text.where(good, "inf").to_numpy(dtype=object).astype(float), index=cells.index)
-    if (bad := np.isinf(values)).any():
-        raise ValueError(f"row {bad.idxmax()}: {cells[bad].iloc[0]!r} in column {name!r} is not a number")
-    return values.mask(values.isin(_CODES))
+    return text.where(good, "inf").to_numpy(dtype=object).astype(float)
+
+
+def parse(cells: pd.Series, decimal: str, name: str) -> pd.Series:
+    """Floats, with NaN for what is missing. Any other cell is an error that names its row."""
+    numbers = np.full(len(cells), np.nan)
+    if decimal == ".":
+        plain = pd.to_numeric(cells.to_numpy(dtype=object), errors="coerce")
+        readable = np.isfinite(plain)
+        numbers[readable] = cells.to_numpy(dtype=object)[readable].astype(float)  # to_numeric rounds less exactly
+    if (rest := np.isnan(numbers)).any():
+        numbers[rest] = _spelled(cells[rest], decimal)
+    if (bad := np.isinf(numbers)).any():
+        raise ValueError(f"row {cells.index[bad][0]}: {cells[bad].iloc[0]!r} in column {name!r} is not a number")
+    return pd.Series(np.where(np.isin(numbers, _CODES), np.nan, numbers), index=cells.index)

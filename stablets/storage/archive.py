@@ -57,15 +57,10 @@ class _Writer:
             return {"frame": self.encode((value.to_numpy(), value.index, value.columns))}
         if record := schema.record_of(value):
             fields = schema.attributes_of(record).items()
-            return {
-                "record": record,
-                "fields": {field: self.encode(getattr(value, name)) for field, name in fields},
-            }
+            return {"record": record, "fields": {field: self.encode(getattr(value, name)) for field, name in fields}}
         if label := labels.encode_label(value):
             return {"label": label}
-        raise TypeError(
-            f"cannot save a label of type {type(value).__name__}: use text, numbers, dates or tuples"
-        )
+        raise TypeError(f"cannot save a label of type {type(value).__name__}: use text, numbers, dates or tuples")
 
 
 class _Reader:
@@ -90,11 +85,7 @@ class _Reader:
             return labels.decode_index(content, self.decode)
         if kind in ("series", "frame"):
             values, index, names = self.decode(content)
-            return (
-                pd.Series(values, index, name=names)
-                if kind == "series"
-                else pd.DataFrame(values, index, names)
-            )
+            return pd.Series(values, index, name=names) if kind == "series" else pd.DataFrame(values, index, names)
         return {"float": float, "label": labels.decode_label}[kind](content)  # type: ignore[operator]
 
 
@@ -157,9 +148,7 @@ def load(path: str | os.PathLike[str]) -> Any:
             RuntimeError,
             MemoryError,
         ) as error:
-            raise ValueError(
-                f"{path} is truncated, damaged or not a file of stablets results ({error})"
-            ) from None
+            raise ValueError(f"{path} is truncated, damaged or not a file of stablets results ({error})") from None
     raise ValueError(
-        f"{path} has format version {manifest['version']}, from a newer stablets; this one reads up to {VERSION}. Upgrade stablets."
+        f"{path} has format version {manifest['version']}, newer than {VERSION}: upgrade stablets to read it"
     )

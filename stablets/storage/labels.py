@@ -21,19 +21,14 @@ def encode_label(label: Any) -> dict[str, Any] | None:
     if isinstance(label, datetime.timedelta):
         return {"kind": "timedelta", "text": pd.Timedelta(label).isoformat()}
     if isinstance(label, datetime.date):
-        return {
-            "kind": "timestamp" if isinstance(label, datetime.datetime) else "date",
-            "text": label.isoformat(),
-        }
+        return {"kind": "timestamp" if isinstance(label, datetime.datetime) else "date", "text": label.isoformat()}
     return None
 
 
 def decode_label(node: dict[str, Any]) -> Any:
     """The inverse of `encode_label`."""
     return (
-        pd.Period(node["text"], node["freq"])
-        if node["kind"] == "period"
-        else _DATE_KINDS[node["kind"]](node["text"])
+        pd.Period(node["text"], node["freq"]) if node["kind"] == "period" else _DATE_KINDS[node["kind"]](node["text"])
     )
 
 
@@ -69,10 +64,7 @@ def encode_index(index: pd.Index, encode: Convert) -> dict[str, Any]:
         return node
     if isinstance(index.dtype, np.dtype) and index.dtype.kind in "iufbm":
         return node | {"kind": "numbers", "values": encode(index.to_numpy())}
-    return node | {
-        "kind": "levels" if isinstance(index, pd.MultiIndex) else "labels",
-        "values": encode(tuple(index)),
-    }
+    return node | {"kind": "levels" if isinstance(index, pd.MultiIndex) else "labels", "values": encode(tuple(index))}
 
 
 def decode_index(node: dict[str, Any], decode: Convert) -> pd.Index:
@@ -89,9 +81,7 @@ def decode_index(node: dict[str, Any], decode: Convert) -> pd.Index:
         return pd.Index(list(values) if kind == "labels" else values, name=names[0], tupleize_cols=False)
     index, freq = pd.DatetimeIndex(values), node["freq"]
     if "holidays" in node:
-        freq = pd.offsets.CustomBusinessDay(
-            freq, weekmask=node["weekmask"], holidays=list(decode(node["holidays"]))
-        )
+        freq = pd.offsets.CustomBusinessDay(freq, weekmask=node["weekmask"], holidays=list(decode(node["holidays"])))
     elif "offset" in node:
         freq = pd.DateOffset(freq, **node["offset"])
     if node["zone"] is not None:

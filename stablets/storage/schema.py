@@ -27,10 +27,7 @@ RECORDS = {
         "models.codifference.CodifferenceResults",
         "model _sample _weights cov_type process _limit _white _white_imaginary _absorbed",
     ),
-    "specification": (
-        "models.series.specification.Specification",
-        "order trend symmetric garch asymmetric power",
-    ),
+    "specification": ("models.series.specification.Specification", "order trend symmetric garch asymmetric power"),
     "arma_model": ("models.series.models.StableARMA", _SERIES_MODEL),
     "garch_model": ("models.series.models.StableGARCH", _SERIES_MODEL),
     "arma_results": ("models.series.results.StableARMAResults", "model _estimate _fixed"),
@@ -46,10 +43,7 @@ RECORDS = {
         "models.elliptical.results.EllipticalResults",
         "model _estimate _margins correction method univariate pairs _trouble",
     ),
-    "scale_recursion": (
-        "distributions.volatility.ScaleRecursion",
-        "omega arch asym garch power errors scales",
-    ),
+    "scale_recursion": ("distributions.volatility.ScaleRecursion", "omega arch asym garch power errors scales"),
     "filter": (
         "models.panel.filters.Filter",
         "title params bse endog resid conditional_scale arma_terms problem ar ma forecasts volatility "

@@ -72,16 +72,12 @@ def test_what_needs_a_variance_is_refused(sp500):
 
 def test_an_early_stop_warns(sp500):
     with pytest.warns(Warning, match="did not converge"):
-        res = st.arch_model(sp500).fit(
-            disp="off", starting_values=[0, 0.2, 0.1, 0.5, 1.5, 0], options={"maxiter": 1}
-        )
+        res = st.arch_model(sp500).fit(disp="off", starting_values=[0, 0.2, 0.1, 0.5, 1.5, 0], options={"maxiter": 1})
     assert res.convergence_flag
 
 
 def test_the_distribution_in_archs_own_classes(sp500):
-    res = ConstantMean(sp500[:1_500], volatility=GARCH(), distribution=st.ArchStable(symmetric=True)).fit(
-        disp="off"
-    )
+    res = ConstantMean(sp500[:1_500], volatility=GARCH(), distribution=st.ArchStable(symmetric=True)).fit(disp="off")
     assert res.params["stable.alpha"] == pytest.approx(
         st.StableGARCH(sp500[:1_500], symmetric=True).fit().params["alpha"], abs=0.01
     )

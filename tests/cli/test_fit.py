@@ -18,37 +18,16 @@ def prices(markets, tmp_path, monkeypatch):
 
 
 def test_one_series(prices, capsys):
-    assert (
-        main(
-            ["fit", prices, "--columns", "sp500", "--garch", "1", "1", "--order", "0", "0", "--weights", "2"]
-        )
-        == 0
-    )
+    assert main(["fit", prices, "--columns", "sp500", "--garch", "1", "1", "--order", "0", "0", "--weights", "2"]) == 0
     text, returns = capsys.readouterr().out, st.read_returns(prices, columns="sp500")
     risk = 2 * st.StableGARCH(returns).fit().get_forecast().expected_shortfall(0.01).item()
     assert "Stable GARCH Results" in text and f"{risk:.4f}" in text
-    assert (
-        re.search(r"Rows dropped.*: +1\n", text) and "prices, now percent" in text and "1999-01-06 to" in text
-    )
+    assert re.search(r"Rows dropped.*: +1\n", text) and "prices, now percent" in text and "1999-01-06 to" in text
 
 
 def test_several_series_as_json_html_and_a_saved_file(prices, capsys, tmp_path):
     assert (
-        main(
-            [
-                "fit",
-                prices,
-                "--weights",
-                "1",
-                "-1",
-                "0.5",
-                "--json",
-                "--html",
-                "out.html",
-                "--save",
-                "out.stablets",
-            ]
-        )
+        main(["fit", prices, "--weights", "1", "-1", "0.5", "--json", "--html", "out.html", "--save", "out.stablets"])
         == 0
     )
     report = json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
@@ -56,9 +35,7 @@ def test_several_series_as_json_html_and_a_saved_file(prices, capsys, tmp_path):
     assert report["risk"]["value_at_risk"]["0.01"] == pytest.approx(law.value_at_risk(0.01))
     assert st.load("out.stablets").alpha == report["alpha"] == law.alpha
     page = (tmp_path / "out.html").read_text()
-    assert (
-        page.count("data:image/png") == page.count("src=") == 2 and "<b>" not in page and "href" not in page
-    )
+    assert page.count("data:image/png") == page.count("src=") == 2 and "<b>" not in page and "href" not in page
 
 
 @pytest.mark.parametrize(

@@ -13,11 +13,7 @@ Q = np.array([[2, 0.9, -0.3], [0.9, 1, 0.2], [-0.3, 0.2, 3]])
 def test_reference_table(root, log_error):
     for (alpha, dim), rows in pd.read_csv(root / "tests/reference/amplitude.csv").groupby(["alpha", "dim"]):
         for name in ("logpdf", "logcdf", "logsf"):
-            assert log_error(getattr(st.Amplitude(alpha, dim), name)(rows.r), rows[name]) < 1e-9, (
-                alpha,
-                dim,
-                name,
-            )
+            assert log_error(getattr(st.Amplitude(alpha, dim), name)(rows.r), rows[name]) < 1e-9, (alpha, dim, name)
         points = np.outer(rows.r, np.eye(dim)[0])
         assert log_error(st.EllipticalStable(alpha, np.eye(dim)).logpdf(points), rows.log_h) < 1e-9
 
@@ -30,26 +26,18 @@ def test_between_the_rows(alpha, log_error):
     for dim in (7, 640):
         law, p = st.Amplitude(alpha, dim), 10.0 ** -np.arange(0.2, 12)
         centre = (
-            gammaln(dim / alpha)
-            - np.log(alpha)
-            - (dim - 1) * np.log(2)
-            - dim / 2 * np.log(np.pi)
-            - gammaln(dim / 2)
+            gammaln(dim / alpha) - np.log(alpha) - (dim - 1) * np.log(2) - dim / 2 * np.log(np.pi) - gammaln(dim / 2)
         )
         assert log_error([st.EllipticalStable(alpha, np.eye(dim)).logpdf(np.zeros(dim))], [centre]) < 1e-9
         np.testing.assert_allclose(law.cdf(law.ppf(p)), p, rtol=1e-9)
         np.testing.assert_allclose(law.sf(law.isf(p)), p, rtol=1e-9)
         x = law.ppf([0.1, 0.5, 0.99])  # Nolan's (22)
-        np.testing.assert_allclose(
-            st.Amplitude(alpha, dim + 2).cdf(x), law.cdf(x) - x * law.pdf(x) / dim, atol=1e-10
-        )
+        np.testing.assert_allclose(st.Amplitude(alpha, dim + 2).cdf(x), law.cdf(x) - x * law.pdf(x) / dim, atol=1e-10)
 
 
 def test_cauchy_closed_forms():
     r = np.array([0.3, 2, 50])
-    np.testing.assert_allclose(
-        st.Amplitude(1, 3, scale=2).pdf(r), 8 * r**2 / (np.pi * (4 + r**2) ** 2), rtol=1e-10
-    )
+    np.testing.assert_allclose(st.Amplitude(1, 3, scale=2).pdf(r), 8 * r**2 / (np.pi * (4 + r**2) ** 2), rtol=1e-10)
     x = np.random.default_rng(0).normal(size=(5, 3)) * 10
     np.testing.assert_allclose(
         st.EllipticalStable(1, Q, loc=[1, 2, 3]).logpdf(x),
@@ -68,9 +56,7 @@ def test_amplitude_moments_draws_and_edges():
         return quad(lambda v: f(v) * np.exp(v) * law.pdf(np.exp(v)), -15, 40, points=[1, 3], limit=200)[0]
 
     assert law.moment(0.5) == pytest.approx(mean(lambda v: np.exp(v / 2)))
-    assert law.log_moments() == pytest.approx(
-        (mean(lambda v: v), mean(lambda v: v * v) - mean(lambda v: v) ** 2)
-    )
+    assert law.log_moments() == pytest.approx((mean(lambda v: v), mean(lambda v: v * v) - mean(lambda v: v) ** 2))
     assert law.moment(1.4) == law.moment(-5) == np.inf
     assert stats.kstest(law.rvs(5_000, rng=0), law.cdf).pvalue > 0.01
     np.testing.assert_array_equal(law.cdf([-1, 0, np.inf, np.nan]), [0, 0, 1, np.nan])

@@ -25,10 +25,7 @@ def tail_series(alpha, beta, x):
         a = mp.mpf(alpha)
         lean = beta * mp.tan(mp.pi * a / 2)
         y, angle, size = x + lean, mp.pi * a / 2 + mp.atan(lean), mp.sqrt(1 + lean**2)
-        terms = [
-            -((-size / y**a) ** k) * mp.sin(k * angle) * mp.gamma(k * a) / mp.factorial(k)
-            for k in range(1, 30)
-        ]
+        terms = [-((-size / y**a) ** k) * mp.sin(k * angle) * mp.gamma(k * a) / mp.factorial(k) for k in range(1, 30)]
         return float(mp.log(sum(k * a * t for k, t in enumerate(terms, 1)) / y / mp.pi)), float(
             mp.log(sum(terms) / mp.pi)
         )
@@ -40,11 +37,7 @@ def test_reference_table(root, log_error):
         table.loc[row.Index, ["logpdf", "logcdf"]] = tail_series(row.alpha, -row.beta, 1e5)  # see its README
     for (alpha, beta), rows in table.groupby(["alpha", "beta"]):
         for name in ("logpdf", "logcdf", "logsf"):
-            assert log_error(getattr(st.Stable(alpha, beta), name)(rows.x), rows[name]) < 1e-9, (
-                alpha,
-                beta,
-                name,
-            )
+            assert log_error(getattr(st.Stable(alpha, beta), name)(rows.x), rows[name]) < 1e-9, (alpha, beta, name)
 
 
 @pytest.mark.parametrize(
@@ -74,9 +67,7 @@ def test_between_the_rows_against_fourier_inversion(alpha, beta, x):
 
 @given(ALPHAS.filter(lambda a: a < 2), BETAS)
 def test_tables_agree_with_zolotarevs_integral(log_error, alpha, beta):
-    beta = (
-        0.5 if abs(alpha - 1) < 0.02 and abs(beta) < 0.2 else beta
-    )  # the integral is singular at the Cauchy law
+    beta = 0.5 if abs(alpha - 1) < 0.02 and abs(beta) < 0.2 else beta  # the integral is singular at the Cauchy law
     law = standard(alpha, beta)
     y = law.band.point(np.linspace(-2, 2 * law.band.panels + 2, 61) + 0.123)
     ours = [law.logpdf(y), law.log_tail(y, -1), law.log_tail(y, 1)]
@@ -104,9 +95,7 @@ def test_no_jump_where_the_method_changes_in_x(log_error, alpha, beta):
 @given(hs.sampled_from([0.3, 0.55, 0.8, 1.0]), hs.floats(-0.99, 0.99))
 def test_no_jump_where_the_method_changes_in_alpha(log_error, alpha, beta):
     for step in (-1e-13, 1e-13):
-        assert (
-            log_error(st.Stable(alpha + step, beta).logpdf(GRID), st.Stable(alpha, beta).logpdf(GRID)) < 1e-9
-        )
+        assert log_error(st.Stable(alpha + step, beta).logpdf(GRID), st.Stable(alpha, beta).logpdf(GRID)) < 1e-9
 
 
 @given(ALPHAS, BETAS)
@@ -118,9 +107,7 @@ def test_quantiles_invert(alpha, beta):
 
 def test_nolans_quantiles(shared):
     table = pd.read_csv(shared("data/nolan_quantiles_S0.csv")).query("alpha >= 0.5 and 0.01 <= p <= 0.99")
-    table = table.query(
-        "alpha != 1 or beta == 0 or 0.05 <= p <= 0.95"
-    )  # at alpha 1 his skewed tails are wrong
+    table = table.query("alpha != 1 or beta == 0 or 0.05 <= p <= 0.95")  # at alpha 1 his skewed tails are wrong
     for (alpha, beta), rows in table.groupby(["alpha", "beta"]):
         np.testing.assert_allclose(st.Stable(alpha, beta).ppf(rows.p), rows.x, rtol=2e-4, atol=2e-4)
 
@@ -144,9 +131,7 @@ def test_closed_forms(law, exact):
     assert law.support() == pytest.approx(exact.support())
 
 
-@pytest.mark.parametrize(
-    ("alpha", "beta"), [(0.4, 1), (0.9, -1), (1, 1), (1, 0), (0.5, 1), (1.6, 0.3), (2, 0)]
-)
+@pytest.mark.parametrize(("alpha", "beta"), [(0.4, 1), (0.9, -1), (1, 1), (1, 0), (0.5, 1), (1.6, 0.3), (2, 0)])
 def test_special_arguments(alpha, beta):
     law, x = st.Stable(alpha, beta), [np.nan, -np.inf, np.inf]
     np.testing.assert_array_equal(law.pdf(x), [np.nan, 0, 0])

@@ -7,9 +7,7 @@ from stablets.estimators.mle.layout import Layout
 from stablets.estimators.mle.likelihood import Likelihood
 
 
-@pytest.mark.parametrize(
-    ("alpha", "beta"), [(0.25, 0.3), (0.6, -0.4), (1.0, 0.5), (1.019, -0.9), (1.95, 0.7)]
-)
+@pytest.mark.parametrize(("alpha", "beta"), [(0.25, 0.3), (0.6, -0.4), (1.0, 0.5), (1.019, -0.9), (1.95, 0.7)])
 def test_scores_are_the_derivatives_of_the_public_density(alpha, beta):
     x, h = np.array([-1e9, -50, -3, 0.9, 2, 30]), 1e-5
     found = log_density_derivatives(alpha, beta, x)
@@ -23,10 +21,7 @@ def test_scores_are_the_derivatives_of_the_public_density(alpha, beta):
     ("layout", "params"),
     [
         (Layout(2, 2, 2), [0.1, 0.2, 0.3, -0.1, 0.2, 0.1, 1.3, 1.6, 0.2]),
-        (
-            Layout(2, 1, 1, 2, 2, True, 2.0),
-            [0.1, 0.2, 0.3, 0.2, 0.3, 0.05, 0.02, 0.03, 0.01, 0.4, 0.3, 1.6, -0.5],
-        ),
+        (Layout(2, 1, 1, 2, 2, True, 2.0), [0.1, 0.2, 0.3, 0.2, 0.3, 0.05, 0.02, 0.03, 0.01, 0.4, 0.3, 1.6, -0.5]),
     ],
 )
 def test_gradient_and_hessian_match_differences(layout, params):

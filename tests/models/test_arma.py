@@ -36,24 +36,19 @@ def test_alpha_two_is_conditional_least_squares():
     fit = st.StableARMA(y, EXOG[["a"]], order=(1, 1), trend="ct").fit(fixed={"alpha": 2})
     assert fit.params.index.tolist() == ["const", "trend", "a", "ar.L1", "ma.L1", "alpha", "beta", "scale"]
     np.testing.assert_allclose(fit.params[:5], expected.x, rtol=1e-4)
-    assert fit.llf == pytest.approx(
-        stats.norm.logpdf(expected.fun, scale=np.sqrt(np.mean(expected.fun**2))).sum()
-    )
+    assert fit.llf == pytest.approx(stats.norm.logpdf(expected.fun, scale=np.sqrt(np.mean(expected.fun**2))).sum())
 
 
 def test_the_search_reaches_at_least_the_true_likelihood():
     rng, short = np.random.default_rng(0), 0
     for k in range(100):
         p, q = [(1, 1), (0, 1), (2, 0), (2, 2), (0, 2)][k % 5]
-        ar, ma = (
-            np.atleast_1d(np.poly(rng.choice([-0.98, -0.7, -0.3, 0.4, 0.8, 0.98], n)))[1:] for n in (p, q)
-        )
+        ar, ma = (np.atleast_1d(np.poly(rng.choice([-0.98, -0.7, -0.3, 0.4, 0.8, 0.98], n)))[1:] for n in (p, q))
         alpha = rng.uniform(0.8, 2)
         y = st.StableProcess(-ar, ma, innovation=st.Stable(alpha)).simulate(400, rng=rng)
         model = st.StableARMA(y, order=(p, q))
         short += (
-            model._fit_quietly().llf
-            < model.fit(fixed=dict(zip(model.param_names, [0, *-ar, *ma, alpha, 0, 1]))).llf
+            model._fit_quietly().llf < model.fit(fixed=dict(zip(model.param_names, [0, *-ar, *ma, alpha, 0, 1]))).llf
         )
     assert short == 0
 
@@ -61,10 +56,7 @@ def test_the_search_reaches_at_least_the_true_likelihood():
 def test_wald_intervals_cover_at_alpha_one_point_three():
     process = st.StableProcess([0.5], innovation=st.Stable(1.3))
     ends = np.array(
-        [
-            st.StableARMA(process.simulate(1_000, rng=k), order=(1, 0)).fit().conf_int().loc["ar.L1"]
-            for k in range(400)
-        ]
+        [st.StableARMA(process.simulate(1_000, rng=k), order=(1, 0)).fit().conf_int().loc["ar.L1"] for k in range(400)]
     )
     assert 0.92 <= ((ends[:, 0] < 0.5) & (ends[:, 1] > 0.5)).mean() <= 0.98
 
@@ -100,12 +92,8 @@ def test_exact_forecasts_match_simulated_paths(cumulative, d):
     paths = paths.cumsum() if cumulative else paths
     for q in (0.02, 0.5, 0.9):
         np.testing.assert_allclose(paths.le(forecast.quantile(q), axis=0).mean(axis=1), q, atol=0.008)
-    assert forecast.expected_shortfall(0.05).iloc[3] == pytest.approx(
-        forecast.dist(3).expected_shortfall(0.05)
-    )
-    pd.testing.assert_series_equal(
-        forecast.value_at_risk(0.025), -forecast.conf_int()["lower"], check_names=False
-    )
+    assert forecast.expected_shortfall(0.05).iloc[3] == pytest.approx(forecast.dist(3).expected_shortfall(0.05))
+    pd.testing.assert_series_equal(forecast.value_at_risk(0.025), -forecast.conf_int()["lower"], check_names=False)
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -149,9 +137,7 @@ def test_tests_and_summaries(res):
     assert res.t_test("ar.L1 = 0.5").tvalue.item() == pytest.approx(z)
     assert res.t_test((np.eye(6)[1], 0.5)).pvalue.item() == pytest.approx(2 * stats.norm.sf(abs(z)))
     gap, cov = res.params[["ar.L1", "ma.L1"]] - [0.6, 0.3], res.cov_params(["ar.L1", "ma.L1"])
-    assert res.wald_test("ar.L1 = 0.6, ma.L1 = 0.3").statistic == pytest.approx(
-        gap @ np.linalg.solve(cov, gap)
-    )
+    assert res.wald_test("ar.L1 = 0.6, ma.L1 = 0.3").statistic == pytest.approx(gap @ np.linalg.solve(cov, gap))
     summary = res.summary()
     for text in (
         summary.as_text(),
@@ -161,6 +147,8 @@ def test_tests_and_summaries(res):
         str(summary_col([res, res])),
     ):
         assert f"{res.params['ma.L1']:.4f}" in text
+    named = st.StableARMA(Y, EXOG["a"].rename("beta_x"), symmetric=True).fit()
+    assert named.t_test("beta_x = 0").pvalue.item() == pytest.approx(named.pvalues["beta_x"])
     with pytest.raises(ValueError, match="fixed"):
         st.StableARMA(Y, symmetric=True).fit().t_test("beta = 0")
 
@@ -172,16 +160,10 @@ TRADING = pd.bdate_range("2020-01-01", periods=604).delete([5, 40, 300, 599])
     ("index", "expected"),
     [
         (TRADING, pd.bdate_range(TRADING[-1], periods=4)[1:]),
-        (
-            TRADING.tz_localize("America/New_York"),
-            pd.bdate_range(TRADING[-1], periods=4, tz="America/New_York")[1:],
-        ),
+        (TRADING.tz_localize("America/New_York"), pd.bdate_range(TRADING[-1], periods=4, tz="America/New_York")[1:]),
         (pd.Index(TRADING.strftime("%Y-%m-%d")), pd.bdate_range(TRADING[-1], periods=4)[1:]),
         (pd.period_range("1970-01", periods=600, freq="M"), pd.period_range("2020-01", periods=3, freq="M")),
-        (
-            pd.date_range("1970-01", periods=601, freq="ME").delete(590),
-            pd.date_range("2020-02", periods=3, freq="ME"),
-        ),
+        (pd.date_range("1970-01", periods=601, freq="ME").delete(590), pd.date_range("2020-02", periods=3, freq="ME")),
         (pd.RangeIndex(10, 1_210, 2), [1_210, 1_212, 1_214]),
     ],
 )
@@ -203,7 +185,7 @@ def test_indexes_go_on(index, expected, res):
         (pd.Series(Y, TRADING), EXOG, "not aligned"),
         (Y, EXOG[:-1], "not aligned"),
         (Y, EXOG.assign(c=EXOG.a - EXOG.b + 1), "collinear: 'c'"),
-        (Y, EXOG.mask(EXOG == EXOG.b[7]), "'b' of exog has a missing value"),
+        (Y, EXOG.mask(EXOG.b[7] == EXOG), "'b' of exog has a missing value"),
     ],
 )
 def test_bad_indexes_and_regressors(endog, exog, cause):

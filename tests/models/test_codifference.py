@@ -11,9 +11,7 @@ def test_equation_ten_directly():
         a, b = x[k:], x[: x.size - k]
         for s in grid:
             ratio = np.exp(1j * s * (a - b)).mean() / (np.exp(1j * s * a).mean() * np.exp(-1j * s * b).mean())
-            assert res.codifference.loc[k, s] == pytest.approx(
-                np.sqrt(1 - k / x.size) * np.log(ratio), abs=1e-13
-            )
+            assert res.codifference.loc[k, s] == pytest.approx(np.sqrt(1 - k / x.size) * np.log(ratio), abs=1e-13)
     weights = np.exp(-np.square(grid))
     np.testing.assert_allclose(res.normalized, np.real(res.by_frequency) @ weights / weights.sum())
     np.testing.assert_allclose(

@@ -78,19 +78,11 @@ def test_names_stay_text_in_every_format():
     data = pd.DataFrame(st.EllipticalStable(1.6, np.eye(4)).rvs(200, rng=0), columns=HOSTILE)
     res = st.EllipticalARMA(data).fit()
     summary = res.summary()
-    assert (
-        "<b>" not in summary.as_html()
-        and "&lt;b&gt;" in summary.as_html()
-        and "S&amp;P_500" in summary.as_html()
-    )
+    assert "<b>" not in summary.as_html() and "&lt;b&gt;" in summary.as_html() and "S&amp;P_500" in summary.as_html()
     assert r"S\&P\_500" in summary.as_latex() and r"\$x\textasciicircum{}\$" in summary.as_latex()
     cells = [cell for row in csv.reader(io.StringIO(summary.as_csv())) for cell in row]
     assert "'=1+1" in cells and not any(cell.startswith("=") for cell in cells)
-    for fig in (
-        res.plot_diagnostics(),
-        res.codifference()["$x^$"].plot(),
-        res.filters["$x^$"].plot_diagnostics(),
-    ):
+    for fig in (res.plot_diagnostics(), res.codifference()["$x^$"].plot(), res.filters["$x^$"].plot_diagnostics()):
         fig.canvas.draw()  # as mathematics, the name would be a syntax error
 
 

@@ -28,9 +28,7 @@ def test_dow_panel(dow):
     assert projection.dispersion.max().max() == pytest.approx(4.15e-4, abs=1e-6)
     assert (full.alpha, full.llf) == (pytest.approx(1.389, abs=0.001), pytest.approx(102_935.7, abs=0.1))
     np.testing.assert_allclose(full.likelihoods()["llf"][1:], [98_236, 103_049], atol=0.5)
-    assert "far from the margins" in str(full.summary()) and "Student t law fits better" in str(
-        full.summary()
-    )
+    assert "far from the margins" in str(full.summary()) and "Student t law fits better" in str(full.summary())
 
 
 @pytest.mark.parametrize("options", FITS, ids=str)
@@ -38,16 +36,9 @@ def test_units_of_each_column_do_not_matter(options):
     x, units = LAW.rvs(600, rng=0), np.array([1e-3, 1, 1e3])
     one, other = st.EllipticalModel(x).fit(**options), st.EllipticalModel(x * units).fit(**options)
     factors = np.concatenate([[1], units, np.outer(units, units)[np.tril_indices(3)]])
-    np.testing.assert_allclose(
-        [other.params, other.bse], np.array([one.params, one.bse]) * factors, rtol=1e-4
-    )
+    np.testing.assert_allclose([other.params, other.bse], np.array([one.params, one.bse]) * factors, rtol=1e-4)
     np.testing.assert_allclose(np.diag(one.cov_params()), one.bse**2)
-    assert one.params.index[3:7].tolist() == [
-        "loc.y3",
-        "dispersion.y1.y1",
-        "dispersion.y2.y1",
-        "dispersion.y2.y2",
-    ]
+    assert one.params.index[3:7].tolist() == ["loc.y3", "dispersion.y1.y1", "dispersion.y2.y1", "dispersion.y2.y2"]
 
 
 @pytest.mark.parametrize("options", FITS, ids=str)
@@ -63,9 +54,7 @@ def test_coverage(options, assert_rate):
 )
 def test_correlations_are_near_the_cramer_rao_bound(rho, bound):
     law = st.EllipticalStable(1.5, [[1, rho], [rho, 1]])
-    errors = [
-        st.EllipticalModel(law.rvs(5_000, rng=k)).fit().correlation.iloc[0, 1] - rho for k in range(150)
-    ]
+    errors = [st.EllipticalModel(law.rvs(5_000, rng=k)).fit().correlation.iloc[0, 1] - rho for k in range(150)]
     assert np.sqrt(np.mean(np.square(errors))) < 1.25 * bound
 
 
@@ -81,9 +70,7 @@ def test_full_likelihood_is_a_maximum_and_finds_the_normal_law():
         (0, 1 + 0.01 * np.eye(3), 0),
     ]:
         assert (
-            st.EllipticalStable(res.alpha + alpha, res.dispersion * factor, loc=res.loc + shift)
-            .logpdf(x)
-            .sum()
+            st.EllipticalStable(res.alpha + alpha, res.dispersion * factor, loc=res.loc + shift).logpdf(x).sum()
             < res.llf
         )
     light = np.random.default_rng(0).random((300, 3))
@@ -95,9 +82,7 @@ def test_full_likelihood_is_a_maximum_and_finds_the_normal_law():
 
 
 def test_moments_with_the_papers_frequencies():
-    res = st.EllipticalModel(st.EllipticalStable(1.5, SIGMA / 2).rvs(200_000, rng=0)).fit(
-        "moments", frequencies=(5, 2)
-    )
+    res = st.EllipticalModel(st.EllipticalStable(1.5, SIGMA / 2).rvs(200_000, rng=0)).fit("moments", frequencies=(5, 2))
     errors = res.bse[["alpha", "dispersion.y1.y1", "dispersion.y2.y1"]] * [1, 2, 2] * 20**0.5
     np.testing.assert_allclose(errors, [0.01315, 0.00218, 0.00165], rtol=0.03)
     wide = st.EllipticalStable(1.5, 50 * SIGMA)  # the design of their Table 5
@@ -135,8 +120,7 @@ def test_many_columns_are_corrected_reported_and_kept_small():
     with pytest.warns(RuntimeWarning, match="more columns"):
         res = st.EllipticalModel(x).fit()
     assert (
-        res.correction.changed
-        and np.linalg.eigvalsh(res.raw_dispersion)[0] < 0 < np.linalg.eigvalsh(res.dispersion)[0]
+        res.correction.changed and np.linalg.eigvalsh(res.raw_dispersion)[0] < 0 < np.linalg.eigvalsh(res.dispersion)[0]
     )
     text = str(res.summary())
     assert "nearPD corrected" in text and len(text.splitlines()) < 70

@@ -12,13 +12,7 @@ def res(sp500):
 
 
 def test_sp500_in_percent_and_in_decimals(res, sp500):
-    gaps = res.params[["alpha", "beta", "omega", "arch.L1", "garch.L1"]] - [
-        1.883,
-        -0.83,
-        0.0031,
-        0.044,
-        0.898,
-    ]
+    gaps = res.params[["alpha", "beta", "omega", "arch.L1", "garch.L1"]] - [1.883, -0.83, 0.0031, 0.044, 0.898]
     assert (gaps.abs() < [0.002, 0.01, 1e-4, 1e-3, 1e-3]).all()
     assert res.llf == pytest.approx(-6826.9, abs=0.3)
     decimals = st.StableGARCH(sp500 / 100).fit()
@@ -64,9 +58,7 @@ def test_lyapunov_exponent(res, sp500):
     # With only second lags, two independent first-order recursions alternate, and each grows half as fast.
     model = st.StableGARCH(sp500, garch=(2, 2))
     values = [0, 0.01, 0, p["arch.L1"], 0, p["garch.L1"], p["alpha"], p["beta"]]
-    assert model.fit(fixed=dict(zip(model.param_names, values))).lyapunov == pytest.approx(
-        res.lyapunov / 2, abs=0.006
-    )
+    assert model.fit(fixed=dict(zip(model.param_names, values))).lyapunov == pytest.approx(res.lyapunov / 2, abs=0.006)
 
 
 def test_simulated_paths_filter_back_to_the_innovation_law(res):

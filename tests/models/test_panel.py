@@ -55,9 +55,7 @@ def test_decimals_give_the_same_fit_and_paths_follow_the_portfolio_law(short, ki
     weights = {"sp500": 0.7, "wti": -0.3}
     law = res.portfolio(weights)
     assert decimals.alpha == pytest.approx(res.alpha, abs=1e-4)
-    assert 100 * decimals.portfolio(weights).value_at_risk(0.01) == pytest.approx(
-        law.value_at_risk(0.01), rel=1e-3
-    )
+    assert 100 * decimals.portfolio(weights).value_at_risk(0.01) == pytest.approx(law.value_at_risk(0.01), rel=1e-3)
     np.testing.assert_allclose(100 * decimals.resid, res.resid, atol=2e-3)
     first = res.simulate(2, repetitions=5_000, rng=0).iloc[0]
     assert stats.kstest(0.7 * first["sp500"] - 0.3 * first["wti"], law.cdf).pvalue > 0.01
@@ -66,9 +64,7 @@ def test_decimals_give_the_same_fit_and_paths_follow_the_portfolio_law(short, ki
 def test_recovers_a_simulated_system():
     law = st.EllipticalStable(1.5, [[1, 0.6], [0.6, 1]])
     shocks = law.rvs(4_000, rng=0) * [1, 5]
-    y = np.column_stack(
-        [sm.tsa.filters.recursive_filter(shocks[:, k], [ar]) for k, ar in enumerate((0.7, -0.4))]
-    )
+    y = np.column_stack([sm.tsa.filters.recursive_filter(shocks[:, k], [ar]) for k, ar in enumerate((0.7, -0.4))])
     res = st.EllipticalARMA(y).fit()
     assert (np.abs(res.params - [1.5, 0, 0, 1, 0.6, 1]) < 3 * res.bse).all()
     assert res.filters["y2"].params["ar.L1"] == pytest.approx(-0.4, abs=0.01)

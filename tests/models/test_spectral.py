@@ -8,13 +8,7 @@ import stablets as st
 ANGLES = 2 * np.pi * np.arange(8) / 8
 POINTS = np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])
 TRIANGLE = np.array([0, 0.1, 0.7, 0.3, 0.7, 0.3, 0.7, 0.1])
-SCENARIOS = [
-    [0.25, 0] * 4,
-    [0.1, 0.2, 0.3, 0.4] * 2,
-    [0.125] * 8,
-    TRIANGLE,
-    [0.1, 0.2, 0.1, 0.4, 0.3, 0.2, 0.3, 0.4],
-]
+SCENARIOS = [[0.25, 0] * 4, [0.1, 0.2, 0.3, 0.4] * 2, [0.125] * 8, TRIANGLE, [0.1, 0.2, 0.1, 0.4, 0.3, 0.2, 0.3, 0.4]]
 
 
 @pytest.mark.parametrize("dim", [1, 4])
@@ -68,8 +62,7 @@ def test_gls_beats_the_published_estimator():
     for alpha in (1.25, 1.75):
         for masses in SCENARIOS:
             models = [
-                st.SpectralModel(st.SpectralStable(alpha, POINTS, masses).rvs(2_000, rng=k), points=8)
-                for k in range(8)
+                st.SpectralModel(st.SpectralStable(alpha, POINTS, masses).rvs(2_000, rng=k), points=8) for k in range(8)
             ]
             for method, found in errors.items():
                 found.append(np.sqrt(np.mean([(m.fit(method).masses - masses) ** 2 for m in models])))
@@ -80,9 +73,7 @@ def test_gls_beats_the_published_estimator():
 @pytest.mark.parametrize("alpha", ["ustat", "mle", "ecf", "quantile", 1.4])
 def test_units_and_location_do_not_matter(method, alpha):
     x = st.SpectralStable(1.4, POINTS, TRIANGLE).rvs(1_500, rng=0)
-    one, other = (
-        st.SpectralModel(data, points=8).fit(method, alpha=alpha) for data in (x, x / 100 + [7, -3])
-    )
+    one, other = (st.SpectralModel(data, points=8).fit(method, alpha=alpha) for data in (x, x / 100 + [7, -3]))
     assert one.alpha == pytest.approx(1.4, abs=0.12)
     np.testing.assert_allclose(other.masses * 100**other.alpha, one.masses, atol=1e-5)
     np.testing.assert_allclose((other.loc - [7, -3]) * 100, one.loc, atol=1e-4)

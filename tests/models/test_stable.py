@@ -93,10 +93,7 @@ def test_ties_that_make_the_likelihood_unbounded_are_named():
 
 def test_goodness_of_fit_has_size_and_power():
     pvalues = np.array(
-        [
-            st.StableModel(st.Stable(1.5).rvs(150, rng=k)).fit("ecf").gof(draws=19, rng=k + 99).pvalue
-            for k in range(40)
-        ]
+        [st.StableModel(st.Stable(1.5).rvs(150, rng=k)).fit("ecf").gof(draws=19, rng=k + 99).pvalue for k in range(40)]
     )
     assert np.all(np.abs(pvalues.mean(axis=0) - 0.525) < 0.12) and (pvalues <= 0.05).mean() < 0.13
     two_humps = np.random.default_rng(0).normal(size=400) + np.tile([-2, 2], 200)

@@ -21,9 +21,9 @@ def test_agrees_with_r(root):
 @pytest.mark.parametrize("dim", [3, 20, 120])
 def test_result_has_a_cholesky_factor_and_the_same_margins(dim):
     scales = np.geomspace(1e-6, 1e6, dim)
-    given = (
-        noisy_correlation(dim, 1) if dim > 3 else np.array([[1, 1, 0], [1, 1, 1], [0, 1, 1]])
-    ) * np.outer(scales, scales)
+    given = (noisy_correlation(dim, 1) if dim > 3 else np.array([[1, 1, 0], [1, 1, 1], [0, 1, 1]])) * np.outer(
+        scales, scales
+    )
     before = given.copy()
     found = st.near_pd(given)
     np.linalg.cholesky(found.matrix)

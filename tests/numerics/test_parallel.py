@@ -27,13 +27,7 @@ def test_any_number_of_workers_gives_the_same_numbers(markets):
 )
 def test_a_dask_cluster_takes_the_work_with_no_other_change(markets):
     distributed = pytest.importorskip("distributed")
-    options = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "processes": False,
-        "host": "127.0.0.1",
-        "protocol": "tcp://",
-    }
+    options = {"n_workers": 2, "threads_per_worker": 1, "processes": False, "host": "127.0.0.1", "protocol": "tcp://"}
     with (
         distributed.LocalCluster(dashboard_address="127.0.0.1:0", **options) as cluster,
         distributed.Client(cluster) as client,

@@ -33,9 +33,7 @@ LAYOUTS = {
     "yahoo": lines(["Date,Open,High,Low,Close,Adj Close,Volume"], "{d},{o},{o},{o},{o},{p},{v}"),
     "nasdaq": newest_first(lines(["Date, Close/Last, Volume, Open"], "{d}, ${p}, {v}, ${o}", "%m/%d/%Y")),
     "investing": newest_first(
-        lines(
-            ['"Date","Price","Open","Vol.","Change %"'], '"{d}","{p:,.2f}","{o:,.2f}","","1.5%"', "%d/%m/%Y"
-        )
+        lines(['"Date","Price","Open","Vol.","Change %"'], '"{d}","{p:,.2f}","{o:,.2f}","","1.5%"', "%d/%m/%Y")
     ),
     "yfinance": lines(["Price,Close,High,Volume", "Ticker,X,X,X", "Date,,,"], "{d},{p},{o},{v}"),
     "quantmod": lines(['"Index","X.Open","X.Close","X.Volume","X.Adjusted"'], "{d},{o},{o},{v},{p}"),
@@ -44,6 +42,8 @@ LAYOUTS = {
     "titles": [*lines(["Prices, in dollars", "", ",Close"], "{d},{p}\n,", "%Y%m%d"), "", "Copyright 2021"],
     "times": lines(["Ticker,Date,Close"], "X,{d} 00:00:00-05:00,{p}"),
     "words": lines(["Date,Close"], '"{d}",{p}', "%B %d, %Y"),
+    "units": lines(["Date,Close,Volume", ",(USD),(shares)"], "{d},{p},{v}"),
+    "numbered": ["id,Date,XYZ", *(f"{k},{row}" for k, row in enumerate(lines([], "{d},{p}")))],
     "no header": lines([], "{d},{p}"),
 }
 
@@ -91,10 +91,7 @@ def test_files_are_joined_before_returns_are_taken(write):
 
 @pytest.mark.parametrize(
     "header",
-    [
-        ["Price,Close,Close,Volume,Volume", "Ticker,A,B,A,B"],
-        ["Ticker,A,B,A,B", "Price,Close,Close,Volume,Volume"],
-    ],
+    [["Price,Close,Close,Volume,Volume", "Ticker,A,B,A,B"], ["Ticker,A,B,A,B", "Price,Close,Close,Volume,Volume"]],
 )
 def test_several_tickers_and_choosing_columns(write, header):
     path = write(lines([*header, "Date,,,,"], "{d},{o},{p},{v},{v}"))
@@ -174,8 +171,4 @@ def test_options_settle_what_is_ambiguous(write):
 )
 def test_real_downloads(shared, name, rows, last, expected):
     frame = st.read_returns(shared(f"data/downloads/{name}"))
-    assert (len(frame), frame.index[-1], frame.iloc[-1, 0]) == (
-        rows,
-        pd.Timestamp(last),
-        pytest.approx(expected),
-    )
+    assert (len(frame), frame.index[-1], frame.iloc[-1, 0]) == (rows, pd.Timestamp(last), pytest.approx(expected))

@@ -41,10 +41,7 @@ def describe(results):
     if hasattr(results, "get_forecast"):
         exog = None if results.model.exog is None else [1, 2]
         parts.append(
-            results.get_forecast(2, exog=exog)
-            .summary_frame()
-            .iloc[:1]
-            .to_csv(float_format="%.6f", lineterminator="\n")
+            results.get_forecast(2, exog=exog).summary_frame().iloc[:1].to_csv(float_format="%.6f", lineterminator="\n")
         )
     if hasattr(results, "portfolio"):
         parts.append(f"{results.portfolio([1, 2]).value_at_risk(0.01):.6f}")
@@ -120,15 +117,11 @@ def test_damaged_newer_and_foreign_files_are_refused(tmp_path):
     with pytest.raises(ValueError, match="newer"):
         st.load(
             edited(
-                tmp_path,
-                "manifest.json",
-                lambda text: json.dumps(json.loads(text) | {"version": archive.VERSION + 1}),
+                tmp_path, "manifest.json", lambda text: json.dumps(json.loads(text) | {"version": archive.VERSION + 1})
             )
         )
     with pytest.raises(ValueError, match="damaged"):
-        st.load(
-            edited(tmp_path, "manifest.json", lambda text: text.replace(b'"stable_model"', b'"pathlib.Path"'))
-        )
+        st.load(edited(tmp_path, "manifest.json", lambda text: text.replace(b'"stable_model"', b'"pathlib.Path"')))
     np.save(objects := io.BytesIO(), np.array([None]), allow_pickle=True)
     with pytest.raises(ValueError, match="pickle"):
         st.load(edited(tmp_path, "0.npy", lambda _: objects.getvalue()))

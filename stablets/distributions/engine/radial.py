@@ -30,11 +30,7 @@ def mixing_draws(alpha: float, angle: Array, waiting: Array) -> Array:
         return np.ones(np.shape(angle))
     k = alpha / 2
     with np.errstate(over="ignore", divide="ignore"):
-        return (
-            np.sin(k * angle)
-            / np.sin(angle)
-            * (np.sin((1 - k) * angle) / (np.sin(angle) * waiting)) ** (1 / k - 1)
-        )
+        return np.sin(k * angle) / np.sin(angle) * (np.sin((1 - k) * angle) / (np.sin(angle) * waiting)) ** (1 / k - 1)
 
 
 @lru_cache(maxsize=128)

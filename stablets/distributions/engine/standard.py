@@ -179,7 +179,7 @@ class _Side:
 
     @cached_property
     def _thin(self) -> AdaptiveTable:
-        return AdaptiveTable(self._exact, np.linspace(*sorted((self.edge, self._end)), 4), 2e-11, 2e-11)
+        return AdaptiveTable(self._exact, np.sort(np.linspace(self.edge, self._end, 4)), 2e-11, 2e-11)
 
     def _far(self, y: Array) -> Array:
         x = self.sign * (y + self.origin)
@@ -191,9 +191,7 @@ class _Side:
     def mass(self) -> Array:
         """The probability beyond the trusted run, as an array of one value."""
         edge = np.array([float(self.edge)])
-        return np.exp(
-            (self._far(self.band.point(edge)) if self.edge == self._end else self._exact(edge))[_TAIL]
-        )
+        return np.exp((self._far(self.band.point(edge)) if self.edge == self._end else self._exact(edge))[_TAIL])
 
     def log(self, y: Array, which: int) -> Array:
         """The log density or log tail probability."""

@@ -28,7 +28,7 @@ def log_functions(alpha: float, beta: float, y: Array, origin: float, *, count: 
         if chosen.any():
             side = _RightSide(alpha, gap, sign * beta, tan)
             x, away = sign * (origin + y[chosen]), np.maximum(sign * distance[chosen], 1e-24)
-            out[np.ix_(rows[:count], chosen)] = side.integrate(x, away, count)
+            out[np.array(rows)[:count, None], np.flatnonzero(chosen)] = side.integrate(x, away, count)
     return out[:count]
 
 

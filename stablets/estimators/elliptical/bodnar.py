@@ -78,9 +78,7 @@ def fit(rows: Array, source: str | int, given: tuple[float, float] | None) -> Mo
     """With `given` frequencies, the paper's estimator on the raw data, whose alpha may leave (0, 2]."""
     centre, scale = centre_and_scale(rows)
     unit = scale if given is None else np.ones(len(rows))
-    frequencies = np.array(
-        _UNIT_FREQUENCIES if given is None else (*given, given[1], 1.0, _UNIT_FREQUENCIES[4])
-    )
+    frequencies = np.array(_UNIT_FREQUENCIES if given is None else (*given, given[1], 1.0, _UNIT_FREQUENCIES[4]))
     z = (rows - centre[:, None]) / unit[:, None]
     alpha, problem = _tail_index(z, source, frequencies, given is None)[0], ""
     alpha = min(alpha, 2.0)
@@ -93,9 +91,7 @@ def fit(rows: Array, source: str | int, given: tuple[float, float] | None) -> Mo
         means = ecf.pair_means(z, frequencies[3], frequencies[3], phase=True)
         plus, minus = (np.abs(np.log(np.abs(mean))) ** power for mean in means)
         dispersion = np.tril(plus - minus, -1) / (4 * frequencies[3] ** 2)
-        dispersion = (
-            dispersion + dispersion.T + np.diag(_decay(frequencies[2] * z)[0] ** power / frequencies[2] ** 2)
-        )
+        dispersion = dispersion + dispersion.T + np.diag(_decay(frequencies[2] * z)[0] ** power / frequencies[2] ** 2)
     # The arctangent sees the location only within half a turn, so the median comes off first.
     loc = centre + _location(rows - centre[:, None], frequencies[4] / scale)[0]
     return Moments(alpha, loc, dispersion * np.outer(unit, unit), problem, source, frequencies, given is None)

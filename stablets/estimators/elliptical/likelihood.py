@@ -82,10 +82,7 @@ def _alternate(
         r = np.maximum(radii(x - loc, factor), 1e-100)
         if not count:
             size = 2 * np.log(np.median(r) / np.sqrt(2 * dim))
-        near = (
-            np.array([max(bounds[0], anchor - 0.7), -np.inf]),
-            np.array([min(bounds[1], anchor + 0.7), np.inf]),
-        )
+        near = (np.array([max(bounds[0], anchor - 0.7), -np.inf]), np.array([min(bounds[1], anchor + 0.7), np.inf]))
         model = partial(_local_model, family, anchor, dim, r)
         found = maximize(model, np.array([tail, size]), *near, np.array([0.7, 1.0]), max_iterations=20)
         assert found is not None
@@ -134,9 +131,7 @@ class FullLikelihood(EllipticalEstimate):
         def entries(i: Array, j: Array) -> Array:
             return shape_weights * centred[i] * centred[j] + np.outer(self.dispersion[i, j], along_q)
 
-        return Influence(
-            (self.alpha - 2) * by_tail, centred * weights * dim / np.mean(weights * pull), entries
-        )
+        return Influence((self.alpha - 2) * by_tail, centred * weights * dim / np.mean(weights * pull), entries)
 
 
 def fit(rows: Array, alpha: float) -> FullLikelihood:

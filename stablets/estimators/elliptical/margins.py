@@ -49,9 +49,7 @@ def ellipticity_statistic(rows: Array) -> tuple[float, float]:
     params = kogon_williams.regress(rows, symmetric=True).params
     loadings = kogon_williams.symmetric_loadings(min(params[:, 0].mean(), 1.95))[:2]
     t = kogon_williams.FREQUENCIES
-    even, odd = np.stack(
-        [loadings @ ecf.stacked_waves((x - p[3]) / p[2], t) for x, p in zip(rows, params)], axis=1
-    )
+    even, odd = np.stack([loadings @ ecf.stacked_waves((x - p[3]) / p[2], t) for x, p in zip(rows, params)], axis=1)
     parts = [_zero_mean_statistic(terms) for terms in (even - even.mean(axis=0), odd) if terms.any()]
     statistic, effective = np.sum(parts, axis=0)
     # Restate it on the number of restrictions, at the same p-value (Wilson and Hilferty's cube root).

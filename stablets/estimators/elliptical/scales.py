@@ -41,7 +41,8 @@ class WaveScales:
         """Squared scales of ``a Z_i + b Z_j`` and of ``a Z_i - b Z_j`` for i > j: (2, pairs)."""
         lower = np.flatnonzero(np.tri(len(z), k=-1, dtype=bool))
         anchor = np.zeros(2 * lower.size, dtype=np.intp)  # 0 until the pair has passed it
-        window, recent = np.empty((_WINDOW, anchor.size)), []
+        window = np.empty((_WINDOW, anchor.size))
+        recent: list[Array] = []
         for rung in range(_MAX_RUNGS):
             t = (self.lowest * _RUNG**rung) ** (1 / self.alpha)
             means = np.concatenate([m.take(lower) for m in ecf.pair_means(z, a * t, b * t)])
@@ -75,10 +76,7 @@ class WaveScales:
         decay = base * _RUNG ** np.maximum(np.ceil(np.log(_ANCHOR / base) / np.log(_RUNG)), _BELOW)
         slot = self._bin(decay)
         # Single precision is ample for a standard error, and its cosine is several times faster.
-        z, out = (
-            np.clip(y / scale[:, None], -1e6, 1e6).astype(np.float32),
-            np.zeros(y.shape, dtype=np.float32),
-        )
+        z, out = (np.clip(y / scale[:, None], -1e6, 1e6).astype(np.float32), np.zeros(y.shape, dtype=np.float32))
         for offset, weights in zip(self.offsets, self._weights):
             t = ((offset * decay) ** (1 / self.alpha)).astype(np.float32)
             out += weights[slot, None].astype(np.float32) * np.cos(t[:, None] * z)
@@ -92,12 +90,15 @@ class LikelihoodScales:
 
     def __init__(self, alpha: float):
         self._start = WaveScales(alpha)
-        y = np.exp(np.arange(self._LOW, self._HIGH, self._STEP))
-        f = log_density_derivatives(min(alpha, 2 - 1e-5), 0.0, y)
-        self._score = -1 - y * f[1]
-        mass = 2 * self._STEP * y * np.exp(f[0])
+        grid = np.arange(self._LOW, self._HIGH, self._STEP)
+        y, nodes = np.exp(grid), np.append(grid[grid < 3.5], grid[grid >= 3.5][::20])  # the tail is dear, and smooth
+        f = log_density_derivatives(min(alpha, 2 - 1e-5), 0.0, np.exp(nodes))
+        log_density, self._score, by_alpha = (
+            np.interp(grid, nodes, v) for v in (f[0], -1 - np.exp(nodes) * f[1], f[2])
+        )
+        mass = 2 * self._STEP * y * np.exp(log_density)
         self._information = mass @ self._score**2
-        self._by_alpha = -(mass * self._score) @ f[2] / self._information
+        self._by_alpha = -(mass * self._score) @ by_alpha / self._information
         self._slope = np.append(np.diff(self._score), 0)
 
     def _scores(self, log_y: Array) -> tuple[Array, Array]:
@@ -117,9 +118,7 @@ class LikelihoodScales:
                 log_y = np.log(np.abs(a * z[first[some]] + sign * b * z[second[some]]) + 1e-300)
                 for _ in range(20):
                     score, slope = self._scores(log_y - log_scale[some, None])
-                    move = score.mean(axis=1) / np.maximum(
-                        slope.mean(axis=1) / self._STEP, self._information / 4
-                    )
+                    move = score.mean(axis=1) / np.maximum(slope.mean(axis=1) / self._STEP, self._information / 4)
                     log_scale[some] += np.clip(move, -0.5, 0.5)
                     if np.abs(move).max() < 2e-3:  # Newton's next step would be its square
                         break

@@ -32,11 +32,7 @@ class _Standardised:
         constant = np.flatnonzero((design == 1).all(axis=1))[:1]
         centre, unit = (float(v) for v in centre_and_scale(y))
         centre, unit = centre * constant.size, unit or 1.0
-        means = (
-            np.median(design, axis=1) * constant.size
-            if len(design) > constant.size
-            else np.zeros(len(design))
-        )
+        means = np.median(design, axis=1) * constant.size if len(design) > constant.size else np.zeros(len(design))
         means[constant] = 0
         design = design - means[:, None]
         spreads = np.abs(design).mean(axis=1)
@@ -71,9 +67,7 @@ def _climb(likelihood: Likelihood, coordinates: Coordinates, start: Array) -> Ma
         return Point(point.value, gradient, hessian, point)
 
     for _ in range(8):
-        found = maximize(
-            objective, coordinates.encode(start), coordinates.low, coordinates.high, coordinates.reach
-        )
+        found = maximize(objective, coordinates.encode(start), coordinates.low, coordinates.high, coordinates.reach)
         if found is not None:
             return found
         # An observation is out of the law's reach: widen the law, and move it off a one-sided support.
@@ -88,9 +82,7 @@ def _search(problem: _Standardised, coordinates: Coordinates, start: Array | Non
     likelihood = problem.likelihood
     points = starts.candidates(likelihood, problem.fixed) if start is None else [problem.standardise(start)]
     if message := likelihood.layout.violation(points[0]):
-        raise ValueError(
-            f"cannot start from these {'fixed values' if start is None else 'values'}: {message}"
-        )
+        raise ValueError(f"cannot start from these {'fixed values' if start is None else 'values'}: {message}")
     found = [m for point in points if (m := _climb(likelihood, coordinates, point))]
     if not found:
         raise ValueError("some observations have zero likelihood under the fixed parameters")

@@ -39,9 +39,7 @@ class Likelihood:
         if not np.isfinite(z).all():
             return None
         alpha, beta = part.shape
-        f, fz, fa, fb, fzz, fza, fzb, *shape = log_density_derivatives(
-            alpha, beta, z, thin_tail=self.thin_tail
-        )
+        f, fz, fa, fb, fzz, fza, fzb, *shape = log_density_derivatives(alpha, beta, z, thin_tail=self.thin_tail)
         value = float(f.sum() - np.log(scale).sum())
         if not np.isfinite(value):
             return None

@@ -103,9 +103,7 @@ def _mean_candidates(problem: Likelihood, start: Array, free: Array) -> list[Arr
     if p > 1 and q > 1:
         for cosine in (-0.7, 0.0, 0.7):
             pair = np.array([1.8 * cosine, -0.81])
-            guesses.append(
-                np.concatenate([np.pad(pair, (0, p - 2)), np.pad(-pair * [0.9, 0.81], (0, q - 2))])
-            )
+            guesses.append(np.concatenate([np.pad(pair, (0, p - 2)), np.pad(-pair * [0.9, 0.81], (0, q - 2))]))
     found = []
     for guess in guesses:
         params = start.copy()
@@ -117,9 +115,7 @@ def _mean_candidates(problem: Likelihood, start: Array, free: Array) -> list[Arr
                 if q and not guess.any():
                     # After a huge shock, robust losses have a trap at zero MA terms; least squares has none.
                     held = np.arange(free.size) < k
-                    params = (
-                        _descend(problem, params, free & ~held, "square", 15) if free[k:].any() else params
-                    )
+                    params = _descend(problem, params, free & ~held, "square", 15) if free[k:].any() else params
                 found.append(_settle(problem, params, free))
                 break
     if not found:

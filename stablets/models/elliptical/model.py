@@ -98,9 +98,7 @@ class EllipticalModel(Model):
             raise ValueError('alpha_estimator and frequencies apply only to method="moments"')
         dim, n = rows.shape
         if method == "mle" and n < dim + 2:
-            raise ValueError(
-                f"too few rows: maximum likelihood on {dim} columns needs {dim + 2}, and there are {n}"
-            )
+            raise ValueError(f"too few rows: maximum likelihood on {dim} columns needs {dim + 2}, and there are {n}")
         if n < dim:
             message = f"There are more columns ({dim}) than rows ({n}): the dispersion is poorly determined as a whole."
             warnings.warn(message, RuntimeWarning, stacklevel=2)

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from stablets.distributions import vectors
-from stablets.distributions.elliptical import EllipticalStable, radii, tail_dependence, to_correlation
 from stablets.distributions.amplitude import Amplitude
+from stablets.distributions.elliptical import EllipticalStable, radii, tail_dependence, to_correlation
 from stablets.distributions.stable import Stable
 from stablets.estimators.elliptical import likelihood
 from stablets.estimators.elliptical.estimate import EllipticalEstimate, Influence
@@ -90,10 +90,7 @@ class EllipticalResults(Results, HasLikelihood):
         return effects @ effects.T / self.nobs**2
 
     def _variances(self, which: Array) -> Array:
-        return (
-            np.concatenate([(self._effects(part) ** 2).sum(axis=1) for part in self._blocks(which)])
-            / self.nobs**2
-        )
+        return np.concatenate([(self._effects(part) ** 2).sum(axis=1) for part in self._blocks(which)]) / self.nobs**2
 
     @property
     def alpha(self) -> float:
@@ -162,9 +159,7 @@ class EllipticalResults(Results, HasLikelihood):
         normal, df, student = self._rivals
         llf, counts = np.array([self.llf, normal, student]), self.df_model - np.array([0, 1, 0])
         columns = {"llf": llf, "aic": 2 * (counts - llf), "bic": np.log(self.nobs) * counts - 2 * llf}
-        return pd.DataFrame(
-            {**columns, "tail": [self.alpha, np.nan, df]}, index=["stable", "normal", "Student t"]
-        )
+        return pd.DataFrame({**columns, "tail": [self.alpha, np.nan, df]}, index=["stable", "normal", "Student t"])
 
     def tail_dependence(self) -> pd.DataFrame:
         """For each pair, the limit of P(one is beyond its quantile | the other is)."""

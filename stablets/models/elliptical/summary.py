@@ -23,13 +23,9 @@ def body(results: Any, alpha: float) -> tuple[list[Table], list[str]]:
     matrices["Tail dependence"] = results.tail_dependence()
     marginals = results.marginals
     if small:
-        tables += [
-            frame_table(m, title, None if title == "Dispersion" else 3) for title, m in matrices.items()
-        ]
+        tables += [frame_table(m, title, None if title == "Dispersion" else 3) for title, m in matrices.items()]
         tables.append(
-            frame_table(
-                marginals[["alpha", "alpha_se", "beta", "beta_se", "scale", "loc"]], "Marginal fits (S0)"
-            )
+            frame_table(marginals[["alpha", "alpha_se", "beta", "beta_se", "scale", "loc"]], "Marginal fits (S0)")
         )
     else:
         below = np.tri(dim, k=-1, dtype=bool)
@@ -47,9 +43,7 @@ def body(results: Any, alpha: float) -> tuple[list[Table], list[str]]:
     if (rivals := _rivals(results)) is not None:
         tables.append(frame_table(rivals, "Log likelihood beside other laws", {"llf": 1, "aic": 1, "bic": 1}))
         if (best := rivals["aic"].idxmin()) != "stable":
-            hint = ' The stable fit does not maximise the likelihood; method="mle" does.' * (
-                results.method != "mle"
-            )
+            hint = ' The stable fit does not maximise the likelihood; method="mle" does.' * (results.method != "mle")
             notes.append(f"The {best} law fits better by AIC.{hint}")
     if results.alpha == 2:
         notes.append(ALPHA_AT_TWO)
@@ -60,10 +54,7 @@ def body(results: Any, alpha: float) -> tuple[list[Table], list[str]]:
             f"The joint alpha ({results.alpha:.2f}) is far from the margins' mean ({mean:.2f}): the rows are not "
             "independent draws of one elliptical law. Volatility clustering does this; see EllipticalARMA."
         )
-    return tables, [
-        *notes,
-        "The characteristic function is exp(i u'loc - (u'Qu)^(alpha/2)), with Q the dispersion.",
-    ]
+    return tables, [*notes, "The characteristic function is exp(i u'loc - (u'Qu)^(alpha/2)), with Q the dispersion."]
 
 
 def _correction(results: Any) -> tuple[dict[str, Any], list[str]]:

@@ -64,9 +64,7 @@ class Filter:
 
     def paths(self, z: Array) -> Array:
         """The series that standardised innovations `z`, (steps, paths), lead to."""
-        return self.centre(len(z))[:, None] + polynomials.arma_filter(
-            self.ar, self.ma, self.volatility.paths(z) * z
-        )
+        return self.centre(len(z))[:, None] + polynomials.arma_filter(self.ar, self.ma, self.volatility.paths(z) * z)
 
     def one_step_ahead(self, later: Array) -> tuple[Array, Array]:
         """The conditional location and scale of each of the observations that follow the sample."""

@@ -24,9 +24,7 @@ def as_filter(name: Any, results: Any) -> Filter:
         return filters.from_stablets(results)
     if hasattr(results, "conditional_volatility"):
         return _from_arch(results)
-    if hasattr(results, "polynomial_reduced_ar") or (
-        hasattr(results, "ar_lags") and hasattr(results, "sigma2")
-    ):
+    if hasattr(results, "polynomial_reduced_ar") or (hasattr(results, "ar_lags") and hasattr(results, "sigma2")):
         return _from_statsmodels(results)
     raise TypeError(
         f"{name!r} is a {type(results).__name__}, not a fitted result of StableARMA, StableGARCH, an arch "
@@ -45,10 +43,7 @@ def _from_statsmodels(results: Any) -> Filter:
         polynomial = results.polynomial_reduced_ar
         for _ in range(model.k_seasonal_diff):
             polynomial = np.convolve(polynomial, season)
-        ar, ma = (
-            polynomials.with_differences(-polynomial[1:], model.k_diff),
-            results.polynomial_reduced_ma[1:],
-        )
+        ar, ma = (polynomials.with_differences(-polynomial[1:], model.k_diff), results.polynomial_reduced_ma[1:])
         terms = sum(name.startswith(("ar.", "ma.")) for name in names)
         scale, burn = np.sqrt(params.get("sigma2", results.scale)), results.loglikelihood_burn
         # ARIMA carries its trend as regressors; what is left over is the user's.
@@ -70,9 +65,7 @@ def _from_statsmodels(results: Any) -> Filter:
     if not why:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            forecasts = np.asarray(
-                results.apply(values).forecast(steps)
-            )  # on an array, as holidays stop its own
+            forecasts = np.asarray(results.apply(values).forecast(steps))  # on an array, as holidays stop its own
     drift = np.convolve(forecasts, polynomials.lag_polynomial(ar))[steps - 3 : steps]
     curved = (
         abs(np.diff(drift, 2)[0]) > 1e-9 * (scale + np.abs(forecasts).max())
@@ -110,9 +103,7 @@ def _from_arch(results: Any) -> Filter:
         steps = order + SPARE_FORECASTS
         shocks = np.zeros((2, steps))
         shocks[1, 0] = 1
-        found = results.forecast(
-            horizon=steps, method="simulation", simulations=2, rng=lambda _: shocks, reindex=False
-        )
+        found = results.forecast(horizon=steps, method="simulation", simulations=2, rng=lambda _: shocks, reindex=False)
         forecasts, shocked = found.simulations.values[0] / unit
         next_scale = float(np.sqrt(found.residual_variance.iloc[0, 0])) / unit
         psi = (shocked - forecasts) / next_scale
@@ -126,9 +117,7 @@ def _from_arch(results: Any) -> Filter:
         y,
         resid,
         scales,
-        model.num_params
-        - bool(model.constant)
-        - (0 if model.x is None else np.column_stack([model.x]).shape[1]),
+        model.num_params - bool(model.constant) - (0 if model.x is None else np.column_stack([model.x]).shape[1]),
         "arch's optimiser stopped early" * bool(getattr(results, "convergence_flag", 0)),
         ar,
         np.zeros(0),
@@ -139,9 +128,7 @@ def _from_arch(results: Any) -> Filter:
     )
 
 
-def _arch_volatility(
-    process: Any, own: Array, unit: float, errors: Array, scales: Array
-) -> ScaleRecursion | None:
+def _arch_volatility(process: Any, own: Array, unit: float, errors: Array, scales: Array) -> ScaleRecursion | None:
     """arch's volatility process in our form, for data `unit` times smaller than arch saw."""
     from arch.univariate import APARCH, EGARCH, GARCH, HARCH, ConstantVariance
 

@@ -18,9 +18,7 @@ def _arima(y: pd.Series, order: tuple[int, int, int]) -> Any:
     from statsmodels.tsa.arima.model import ARIMA
 
     trend, unit = [0] * order[1] + [1], np.diff(y, order[1]).std()  # the constant of the differences
-    standard = ARIMA(y.to_numpy() / unit, order=order, trend=trend).fit(
-        cov_type="none", method_kwargs={"maxiter": 500}
-    )
+    standard = ARIMA(y.to_numpy() / unit, order=order, trend=trend).fit(cov_type="none", method_kwargs={"maxiter": 500})
     params = standard.params.copy()
     params[0] *= unit
     params[-1] *= unit**2
@@ -33,13 +31,7 @@ def _garch(y: pd.Series, lags: int | None, garch: tuple[int, int]) -> Any:
     from arch import arch_model
 
     mean = "Zero" if lags is None else "AR" if lags else "Constant"
-    options: dict[str, Any] = {
-        "mean": mean,
-        "lags": lags or 0,
-        "p": garch[0],
-        "q": garch[1],
-        "rescale": False,
-    }
+    options: dict[str, Any] = {"mean": mean, "lags": lags or 0, "p": garch[0], "q": garch[1], "rescale": False}
     unit = float(y.std())
     standard = arch_model(y / unit, **options).fit(disp="off", show_warning=False)
     return arch_units.in_user_units(
@@ -50,9 +42,7 @@ def _garch(y: pd.Series, lags: int | None, garch: tuple[int, int]) -> Any:
 def fit(y: pd.Series, order: tuple[int, int, int], garch: tuple[int, int] | None) -> tuple[Any, Filter]:
     """The package's own results, and the same as a `Filter`."""
     with warnings.catch_warnings():
-        warnings.simplefilter(
-            "ignore"
-        )  # they concern starts and date indexes; convergence is read from the results
+        warnings.simplefilter("ignore")  # they concern starts and date indexes; convergence is read from the results
         if garch is None or not any(order[1:]):
             results = _arima(y, order) if garch is None else _garch(y, order[0], garch)
             title = f"Gaussian AR({order[0]})-GARCH{garch}" if garch else None

@@ -30,9 +30,7 @@ def _filter_column(y: pd.Series, order: Any, garch: Any, kind: str) -> tuple[Any
             return gaussian.fit(y, order, garch)
         model = StableARMA(y, order=order) if garch is None else StableGARCH(y, order=order, garch=garch)
         results = model._fit_quietly()
-        if (
-            results.dist.alpha <= MIN_ALPHA
-        ):  # the scale has collapsed, and its residuals would swamp the joint fit
+        if results.dist.alpha <= MIN_ALPHA:  # the scale has collapsed, and its residuals would swamp the joint fit
             return results, filters.unfiltered(y, results._problem)
         return results, filters.from_stablets(results)
     except (ValueError, ArithmeticError) as error:  # one column must not lose the others
@@ -43,9 +41,7 @@ def _filter_column(y: pd.Series, order: Any, garch: Any, kind: str) -> tuple[Any
 def _check_options(options: dict[str, Any]) -> None:
     """Refuse a misspelt option before the filters are fitted, not after."""
     if unknown := set(options) - set(inspect.signature(EllipticalModel.fit).parameters):
-        raise TypeError(
-            f"unexpected option(s) {sorted(unknown)}; the options are those of EllipticalModel.fit"
-        )
+        raise TypeError(f"unexpected option(s) {sorted(unknown)}; the options are those of EllipticalModel.fit")
 
 
 class EllipticalARMA(Model):
@@ -75,13 +71,7 @@ class EllipticalARMA(Model):
     """
 
     def __init__(
-        self,
-        endog: Any,
-        *,
-        order: Any = (1, 0),
-        garch: Any = None,
-        filter: str = "stable",
-        missing: str = "raise",
+        self, endog: Any, *, order: Any = (1, 0), garch: Any = None, filter: str = "stable", missing: str = "raise"
     ):
         self.order: Any = arma_order(order)
         self.garch = None if garch is None else garch_order(garch)
@@ -155,9 +145,7 @@ class EllipticalARMA(Model):
             raise ValueError("the results have no dates and differ in length, so they cannot be aligned")
         model = object.__new__(cls)
         model.order = model.garch = model.filter = None
-        model.data = checking.check(
-            _align(series, pd.Index(list(results), tupleize_cols=False)), "drop", timed=True
-        )
+        model.data = checking.check(_align(series, pd.Index(list(results), tupleize_cols=False)), "drop", timed=True)
         joined = model._join(results.values(), plain, **options)
         warn_if(joined._filter_problem)
         return joined
@@ -167,9 +155,7 @@ def _align(series: list[pd.Series], names: pd.Index) -> pd.DataFrame:
     """The rows whose labels all the series have."""
     shortest = min(series, key=len).index
     if all(y.index[len(y) - len(shortest) :].equals(shortest) for y in series):
-        return pd.DataFrame(
-            np.column_stack([y.iloc[len(y) - len(shortest) :] for y in series]), shortest, names
-        )
+        return pd.DataFrame(np.column_stack([y.iloc[len(y) - len(shortest) :] for y in series]), shortest, names)
     for y in series:
         dates.check_order(y.index)
     shared = reduce(lambda index, y: index[index.isin(y.index)], series[1:], series[0].index)

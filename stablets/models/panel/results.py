@@ -138,25 +138,16 @@ class EllipticalARMAResults(Results):
 
         The frame has a column a series, or with `repetitions` a column a (series, repetition).
         """
-        steps, names = (
-            arrays.whole_number("nsimulations", nsimulations, 1, arrays.MAX_HORIZON),
-            self.model.data.names,
-        )
-        count = arrays.whole_number(
-            "repetitions", 1 if repetitions is None else repetitions, 1, arrays.MAX_CELLS
-        )
+        steps, names = (arrays.whole_number("nsimulations", nsimulations, 1, arrays.MAX_HORIZON), self.model.data.names)
+        count = arrays.whole_number("repetitions", 1 if repetitions is None else repetitions, 1, arrays.MAX_CELLS)
         arrays.whole_number("the number of simulated values", steps * count * len(names), 1, arrays.MAX_CELLS)
         self._require_future(np.ones(len(names)), steps)
         z = self.innovations.dist.rvs((steps, count), rng=rng)
         paths = np.hstack([f.paths(z[:, :, k]) for k, f in enumerate(self._filters)])
         own = self.model.data.index
-        labels = (
-            dates.simulated(own, len(own), steps) if index is None else dates.following(own, steps, index)
-        )
+        labels = dates.simulated(own, len(own), steps) if index is None else dates.following(own, steps, index)
         if repetitions is not None:
-            names = pd.MultiIndex.from_product(
-                [names.to_flat_index(), range(count)], names=[None, "repetition"]
-            )
+            names = pd.MultiIndex.from_product([names.to_flat_index(), range(count)], names=[None, "repetition"])
         return pd.DataFrame(paths, labels, names)
 
     def _filter_tables(self, alpha: float) -> tuple[list[Table], list[str]]:
@@ -164,28 +155,20 @@ class EllipticalARMAResults(Results):
         found = [codifference.residual_test(f.std_resid, f.arma_terms) for f in self._filters]
         rows = [(lags, t.statistic, float(t.df), t.pvalue) for lags, t in found]
         tests = pd.DataFrame(rows, self.model.data.names, ["lags", "Q", "df", "Prob(Q)"])
-        title, digits = (
-            "Codifference portmanteau test of the standardised residuals",
-            {"Q": 2, "df": 2, "Prob(Q)": 3},
-        )
+        title, digits = ("Codifference portmanteau test of the standardised residuals", {"Q": 2, "df": 2, "Prob(Q)": 3})
         if len(named) <= layout.FULL_UP_TO:
             tables = [
-                coefficient_table(f.params, f.bse.to_numpy(), alpha, f"{name}: {f.title}")
-                for name, f in named.items()
+                coefficient_table(f.params, f.bse.to_numpy(), alpha, f"{name}: {f.title}") for name, f in named.items()
             ]
             tables.append(frame_table(tests, title, digits))
         else:
             # arch names a lag after its series, which would give every series a column of its own.
-            estimates = [
-                f.params.rename(lambda p, n=name: p.replace(f"{n}[", "ar[")) for name, f in named.items()
-            ]
+            estimates = [f.params.rename(lambda p, n=name: p.replace(f"{n}[", "ar[")) for name, f in named.items()]
             table = pd.DataFrame(estimates, index=tests.index).assign(**{"Prob(Q)": tests["Prob(Q)"]})
             title = "Filters, and the codifference portmanteau test of their residuals"
             listed = len(named) <= _ROW_EACH_UP_TO
             tables = [
-                frame_table(table, title, digits)
-                if listed
-                else range_table(dict(table.iloc[:, -20:].items()), title)
+                frame_table(table, title, digits) if listed else range_table(dict(table.iloc[:, -20:].items()), title)
             ]
         dashes = ["A dash for a standard error marks an estimate on its boundary."]
         dashes *= len(named) <= layout.FULL_UP_TO and any(f.bse.isna().any() for f in self._filters)
@@ -196,17 +179,12 @@ class EllipticalARMAResults(Results):
     def summary(self, alpha: float = 0.05) -> Report:
         """Each filter with the test of its residuals, then the joint law. Many columns are condensed."""
         titles, index = {f.title for f in self._filters}, self.innovations.model.data.index
-        left = {
-            "Filter": titles.pop() if len(titles) == 1 else "mixed",
-            "Joint law": self.innovations._method_text,
-        }
+        left = {"Filter": titles.pop() if len(titles) == 1 else "mixed", "Joint law": self.innovations._method_text}
         right = {"No. Series": len(self._filters), "No. Observations": self.nobs, "Parameterisation": "S0"}
         top = header_table("Elliptical Stable ARMA Results", left | {"Sample": dates.span_text(index)}, right)
         (first, own), (second, joint) = self._filter_tables(alpha), layout.body(self.innovations, alpha)
         stage = "The joint law is that of the standardised residuals; its standard errors take the filters as known."
-        return Report(
-            [top, *first, *second], [*self._problem_notes(), *own, *joint, stage, *self.model.data.notes()]
-        )
+        return Report([top, *first, *second], [*self._problem_notes(), *own, *joint, stage, *self.model.data.notes()])
 
     def save(self, path: Any) -> None:
         """Write the results to one file that `stablets.load` reads. Other packages' filters go as plain records."""

@@ -16,9 +16,7 @@ from stablets.numerics.arrays import Array, Seed
 _BURN_IN = 1_000
 
 
-def follow(
-    ar: Array, ma: Array, volatility: ScaleRecursion, centre: Array, later: Array
-) -> tuple[Array, Array]:
+def follow(ar: Array, ma: Array, volatility: ScaleRecursion, centre: Array, later: Array) -> tuple[Array, Array]:
     """The conditional location and scale of the observations `later`, whose path without shocks is `centre`."""
     errors = polynomials.arma_filter(-ma, -ar, later - centre)
     # Built from earlier errors alone, so that not even rounding lets an observation reach its own forecast.
@@ -49,12 +47,8 @@ class Dynamics:
         part, order, seen = self.part, max(self.spec.garch), slice(self.spec.burn, origin)
         if not order:
             return ScaleRecursion.constant(part.omega[0])
-        errors, scales = (
-            np.append(np.full(order, self.start), v[seen])[-order:] for v in (self.errors, self.scales)
-        )
-        return ScaleRecursion(
-            part.omega[0], part.arch, part.asym, part.garch, self.spec.power, errors, scales
-        )
+        errors, scales = (np.append(np.full(order, self.start), v[seen])[-order:] for v in (self.errors, self.scales))
+        return ScaleRecursion(part.omega[0], part.arch, part.asym, part.garch, self.spec.power, errors, scales)
 
     def centre(self, origin: int, steps: int, future: Array) -> Array:
         """The path from `origin` with all later innovations at zero. `future` is exog past the sample."""
@@ -87,9 +81,7 @@ class Dynamics:
         z = self._draws(burn + steps, count, rng)
         errors = self.volatility(origin).paths(z) * z
         if not fresh:
-            return self.centre(origin, steps, future)[:, None] + polynomials.arma_filter(
-                self.ar, self.part.ma, errors
-            )
+            return self.centre(origin, steps, future)[:, None] + polynomials.arma_filter(self.ar, self.part.ma, errors)
         paths = polynomials.arma_filter(self.part.ar, self.part.ma, errors)[burn:]
         for _ in range(d):
             paths = paths.cumsum(axis=0)
@@ -97,21 +89,12 @@ class Dynamics:
         return paths + (line[origin : origin + steps] + (self.y[0] - line[0]) * bool(d))[:, None]
 
     def predict(
-        self,
-        first: int,
-        origin: int,
-        index: pd.Index,
-        future: Array,
-        cumulative: bool,
-        simulations: int,
-        rng: Seed,
+        self, first: int, origin: int, index: pd.Index, future: Array, cumulative: bool, simulations: int, rng: Seed
     ) -> Prediction:
         """The periods from `first`: one step ahead before `origin`, and all from `origin` on."""
         law, stop = self.law, first + len(index)
         known = slice(first, min(origin, stop))
-        laws = np.array(
-            [np.full(self.y[known].size, law.beta), self.scales[known], (self.y - self.errors)[known]]
-        )
+        laws = np.array([np.full(self.y[known].size, law.beta), self.scales[known], (self.y - self.errors)[known]])
         steps, skip = stop - origin, max(first - origin, 0)
         paths, means = np.zeros((0, 0)), np.zeros(0)
         if steps > 0:
@@ -120,17 +103,13 @@ class Dynamics:
             if cumulative:
                 centre, psi = centre.cumsum(), psi.cumsum()
             exact = 1 if self.spec.garch[0] else steps
-            beta, scale, loc = weighted_sums(
-                Stable(law.alpha, law.beta, scale=volatility.next_scale()), psi[:exact]
-            )
+            beta, scale, loc = weighted_sums(Stable(law.alpha, law.beta, scale=volatility.next_scale()), psi[:exact])
             laws = np.hstack([laws, np.array([beta, scale, loc + centre[:exact]])[:, skip:]])
             if steps > exact:
                 z = self._draws(steps, simulations, rng, antithetic=law.beta == 0)
                 scales = volatility.paths(z)
                 paths = polynomials.arma_filter(self.ar, self.part.ma, scales * z)
                 paths = centre[:, None] + (paths.cumsum(axis=0) if cumulative else paths)
-                drift = (
-                    np.convolve(psi, scales.mean(axis=1))[:steps] * law.mean() if law.alpha > 1 else np.nan
-                )
+                drift = np.convolve(psi, scales.mean(axis=1))[:steps] * law.mean() if law.alpha > 1 else np.nan
                 paths, means = paths[max(skip, 1) :], (centre + drift)[max(skip, 1) :]
         return Prediction(index, law.alpha, laws, paths, means)

@@ -24,15 +24,7 @@ class Forecasting:
     _dynamics: Any
 
     def _predict(
-        self,
-        first: int,
-        stop: int,
-        origin: int,
-        exog: Any,
-        index: Any,
-        cumulative: bool,
-        simulations: Any,
-        rng: Seed,
+        self, first: int, stop: int, origin: int, exog: Any, index: Any, cumulative: bool, simulations: Any, rng: Seed
     ) -> Prediction:
         dynamics: Dynamics = self._dynamics
         own, beyond = self.model.data.index, max(stop - self.nobs, 0)
@@ -146,13 +138,8 @@ class Forecasting:
         `anchor` is "start" for a new stationary series, "end" to continue the sample, or a position or
         date from which to branch off. `exog` holds the regressors for periods past the sample.
         """
-        own, steps = (
-            self.model.data.index,
-            arrays.whole_number("nsimulations", nsimulations, 1, arrays.MAX_ROWS),
-        )
-        count = arrays.whole_number(
-            "repetitions", 1 if repetitions is None else repetitions, 1, arrays.MAX_CELLS
-        )
+        own, steps = (self.model.data.index, arrays.whole_number("nsimulations", nsimulations, 1, arrays.MAX_ROWS))
+        count = arrays.whole_number("repetitions", 1 if repetitions is None else repetitions, 1, arrays.MAX_CELLS)
         ends = {"start": 0, None: 0, "end": self.nobs}
         origin = ends[anchor] if anchor in ends else dates.position(own, anchor)
         if origin > self.nobs:

@@ -23,9 +23,7 @@ class TimeSeriesModel(SeriesModel, Generic[R]):
 
     _results: type[R]
 
-    def _load(
-        self, endog: Any, exog: Any, specification: Specification, missing: str, to_fit: bool = True
-    ) -> None:
+    def _load(self, endog: Any, exog: Any, specification: Specification, missing: str, to_fit: bool = True) -> None:
         self.specification, self.missing = specification, missing
         size = specification.layout(0 if exog is None else checking.as_frame(exog, "exog").shape[1]).size
         rows = specification.burn + (max(checking.MIN_ROWS, 2 * size) if to_fit else 2)
@@ -66,9 +64,7 @@ class TimeSeriesModel(SeriesModel, Generic[R]):
     @property
     def param_names(self) -> list[str]:
         """The parameters' names, in order."""
-        return self.specification.names(
-            [] if self.exog_data is None else [str(n) for n in self.exog_data.names]
-        )
+        return self.specification.names([] if self.exog_data is None else [str(n) for n in self.exog_data.names])
 
     def fit(self, start_params: Any = None, *, fixed: Any = None) -> R:
         """Estimate by conditional maximum likelihood, keeping the model stationary and invertible.

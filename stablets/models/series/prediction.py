@@ -52,11 +52,7 @@ class Prediction:
     @staticmethod
     def _each(name: str, levels: Any, statistic: Callable[[float], pd.Series]) -> Any:
         values = arrays.probabilities(name, levels, closed=False)
-        return (
-            pd.concat([statistic(float(v)) for v in values], axis=1)
-            if values.ndim
-            else statistic(float(values))
-        )
+        return pd.concat([statistic(float(v)) for v in values], axis=1) if values.ndim else statistic(float(values))
 
     def dist(self, position: int = 0) -> Stable:
         """The exact law of the period at `position`."""
@@ -67,9 +63,7 @@ class Prediction:
 
     def quantile(self, q: Any) -> Any:
         """A Series for one probability; a DataFrame with a column each for several."""
-        return self._each(
-            "q", q, lambda p: self._series(self._exact(lambda d: d.ppf(p)), self._path_quantile(p), p)
-        )
+        return self._each("q", q, lambda p: self._series(self._exact(lambda d: d.ppf(p)), self._path_quantile(p), p))
 
     @property
     def median(self) -> pd.Series:
@@ -98,9 +92,7 @@ class Prediction:
         """The mean loss beyond the value at risk. From paths it is noisy, as the tail has no variance."""
 
         def at(p: float) -> pd.Series:
-            simulated = -np.array(
-                [row[row <= cut].mean() for row, cut in zip(self._paths, self._path_quantile(p))]
-            )
+            simulated = -np.array([row[row <= cut].mean() for row, cut in zip(self._paths, self._path_quantile(p))])
             simulated[~np.isfinite(self._path_means)] = np.inf
             return self._series(self._exact(lambda law: law.expected_shortfall(p), -1), simulated, p)
 

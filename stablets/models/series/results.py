@@ -53,9 +53,7 @@ class SeriesResults(Results, HasLikelihood, Forecasting):
 
     @cached_property
     def _dynamics(self) -> Dynamics:
-        return Dynamics(
-            self.model.specification, self.model.data.rows[0], self.model._exog_rows, self._estimate.params
-        )
+        return Dynamics(self.model.specification, self.model.data.rows[0], self.model._exog_rows, self._estimate.params)
 
     @property
     def loglikelihood_burn(self) -> int:
@@ -75,9 +73,7 @@ class SeriesResults(Results, HasLikelihood, Forecasting):
     @cached_property
     def llf(self) -> float:
         """The conditional log likelihood."""
-        errors, scales = (
-            v[self.loglikelihood_burn :] for v in (self._dynamics.errors, self._dynamics.scales)
-        )
+        errors, scales = (v[self.loglikelihood_burn :] for v in (self._dynamics.errors, self._dynamics.scales))
         return float(self._dynamics.law.logpdf(errors / scales).sum() - np.log(scales).sum())
 
     @property
@@ -150,9 +146,7 @@ class SeriesResults(Results, HasLikelihood, Forecasting):
         if arrays.one_of("method", method, ("wald", "bootstrap")) == "wald":
             return wald
         count = arrays.whole_number("draws", draws, 19, arrays.MAX_DRAWS)
-        ends = bootstrap.intervals(
-            self._dynamics, self._estimate, self._fixed, alpha, count, rng, n_jobs, progress
-        )
+        ends = bootstrap.intervals(self._dynamics, self._estimate, self._fixed, alpha, count, rng, n_jobs, progress)
         return pd.DataFrame(ends[self._order], index=wald.index)
 
     def apply(self, endog: Any, exog: Any = None, *, refit: bool = False) -> Self:
@@ -181,24 +175,18 @@ class SeriesResults(Results, HasLikelihood, Forecasting):
                 raise ValueError("exog is not aligned with endog: their indexes differ")
             index = old.index.append(new.index)
             if index.dtype == object != old.index.dtype or new.index.isin(old.index).any():
-                raise ValueError(
-                    "the index of the new observations must come after the sample's, and be of its kind"
-                )
+                raise ValueError("the index of the new observations must come after the sample's, and be of its kind")
         else:
             index = dates.extended(old.index, len(new))
         rows = np.hstack([self.model._exog_rows, checking.future_exog(exog, self.model.exog_data, len(new))])
-        regressors = (
-            pd.DataFrame(rows.T, index=index, columns=self.model.exog_data.names) if len(rows) else None
-        )
+        regressors = pd.DataFrame(rows.T, index=index, columns=self.model.exog_data.names) if len(rows) else None
         return self.apply(pd.Series(np.append(old, new), index=index, name=old.name), regressors, refit=refit)
 
     def _implied_mean(self) -> float:
         """The constant plus the mean of the ARMA errors, which is not zero for a skewed S0 innovation."""
         part, spec, law = self._dynamics.part, self.model.specification, self._dynamics.law
         gain = np.nanmean(self._dynamics.scales) * (1 + part.ma.sum()) / (1 - part.ar.sum())
-        return (part.regression[0] if "c" in spec.trend else 0.0) + (
-            gain * law.mean() if law.alpha > 1 else np.nan
-        )
+        return (part.regression[0] if "c" in spec.trend else 0.0) + (gain * law.mean() if law.alpha > 1 else np.nan)
 
     def _scale_facts(self) -> tuple[dict[str, Any], list[str]]:
         return {}, []
@@ -221,7 +209,7 @@ class SeriesResults(Results, HasLikelihood, Forecasting):
             {"No. Observations": self.nobs, **self._criteria()},
         )
         lags, test = codifference.residual_test(self._used_residuals, self._arma_terms)
-        checks = {
+        checks: dict[str, Any] = {
             f"Codifference portmanteau (Q, {lags} lags)": test.statistic,
             "Degrees of freedom": float(test.df),
         }
@@ -231,9 +219,7 @@ class SeriesResults(Results, HasLikelihood, Forecasting):
         tables = [top, self._coefficients(alpha), header_table("", checks, {"Implied mean": mean, **facts})]
         if (roots := np.concatenate([self.arroots, self.maroots]).astype(complex)).size:
             names = [
-                f"{kind}.{k + 1}"
-                for kind, r in (("AR", self.arroots), ("MA", self.maroots))
-                for k in range(r.size)
+                f"{kind}.{k + 1}" for kind, r in (("AR", self.arroots), ("MA", self.maroots)) for k in range(r.size)
             ]
             parts = {"Real": roots.real, "Imaginary": roots.imag, "Modulus": np.abs(roots)}
             tables.append(frame_table(pd.DataFrame(parts, index=names), "Roots", 4))
@@ -247,9 +233,7 @@ class SeriesResults(Results, HasLikelihood, Forecasting):
         if test.pvalue < 0.05 and not spec.garch[0]:
             notes.append(codifference.CLUSTERING_NOTE)
         held = fixed_notes(model.param_names, self._fixed[self._order])
-        return Report(
-            tables, [*self._problem_notes(), *self._estimate.notes, *notes, *held, *model.data.notes()]
-        )
+        return Report(tables, [*self._problem_notes(), *self._estimate.notes, *notes, *held, *model.data.notes()])
 
     def plot_diagnostics(self, *, lags: int = 20, fig: Figure | None = None, figsize: Any = None) -> Figure:
         """The standardised residuals, their density and PP plot, and their codifference."""
@@ -284,7 +268,4 @@ class StableGARCHResults(SeriesResults):
         notes = ["The implied mean is at the sample's average scale."]
         if self.lyapunov >= 0:
             notes.append("The Lyapunov exponent is not negative: the fitted scale is not stationary.")
-        return {
-            "Lyapunov exponent": f"{self.lyapunov:.4f}",
-            "Power": f"{self.model.specification.power:g}",
-        }, notes
+        return {"Lyapunov exponent": f"{self.lyapunov:.4f}", "Power": f"{self.model.specification.power:g}"}, notes

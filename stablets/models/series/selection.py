@@ -66,24 +66,16 @@ def select_order(
     largest = StableARMA(endog, order=top, **options)
     y, x = largest.endog, largest.exog
     orders = pd.MultiIndex.from_product([range(top[0] + 1), range(top[1] + 1)], names=["ar", "ma"])
-    tasks = [
-        (
-            StableARMA(
-                y.iloc[top[0] - p :],
-                order=(p, q),
-                **options | {"exog": None if x is None else x.iloc[top[0] - p :]},
-            ),
-            ic,
-        )
-        for p, q in orders
-    ]
+    tasks = []
+    for p, q in orders:
+        rows = slice(top[0] - p, None)
+        options["exog"] = None if x is None else x.iloc[rows]
+        tasks.append((StableARMA(y.iloc[rows], order=(p, q), **options), ic))
     values = pd.Series(parallel.run(_criterion, tasks, n_jobs, progress, "orders"), index=orders)
     if values.isna().all():
         raise ValueError("no order converged: the series may need differencing")
     if values.isna().any():
         failed = [(int(p), int(q)) for p, q in orders[values.isna()]]
-        warnings.warn(
-            f"These orders did not converge and were left out: {failed}.", ConvergenceWarning, stacklevel=2
-        )
+        warnings.warn(f"These orders did not converge and were left out: {failed}.", ConvergenceWarning, stacklevel=2)
     p, q = values.idxmin()
     return OrderSelection((int(p), int(q)), values.unstack())

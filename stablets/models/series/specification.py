@@ -30,9 +30,7 @@ def garch_order(garch: Any) -> tuple[int, int]:
     """The numbers of arch and of garch terms."""
     p, q = _orders("garch", garch, (2,), "(arch terms, garch terms)")
     if not p:
-        raise ValueError(
-            "garch needs at least one arch term; for a constant scale use StableARMA, or garch=None"
-        )
+        raise ValueError("garch needs at least one arch term; for a constant scale use StableARMA, or garch=None")
     return p, q
 
 
@@ -104,6 +102,4 @@ def refuse_collinear(design: Array, names: list[str]) -> None:
         left = np.abs(np.diag(qr(unit.T, mode="r", check_finite=False)[0]))
         if (left < 1e-9).any():
             name = names[np.argmax(left < 1e-9)]
-            raise ValueError(
-                f"exog is collinear: {name!r} is zero, or a combination of the trend and earlier columns"
-            )
+            raise ValueError(f"exog is collinear: {name!r} is zero, or a combination of the trend and earlier columns")
