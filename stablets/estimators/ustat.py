@@ -18,6 +18,8 @@ from stablets.numerics.arrays import Array, Seed
 
 EXACT_UP_TO = 20_000
 _LEAST_ROWS = 10
+_MOST_VALUES = 1_500_000
+LEFT_OUT = "more than rounding explains, were left out."
 _BLOCK = 65_536
 _SHARP_PEAK = 0.75  # below this alpha the centre needs the precision of maximum likelihood
 _TOO_SMALL_FOR_LIKELIHOOD = 0.27
@@ -122,27 +124,42 @@ def strict_centre(x: Array, symmetric: bool = False) -> tuple[Array, Array, floa
         below = 0.5 - np.arctan(params[:, 1] * exponent.tangent(pilot)) / (np.pi * pilot)
         origin = [np.quantile(row, np.clip(p, 0, 1)) for row, p in zip(rows, below)]
         return np.array(origin), np.zeros(rows.shape), float(pilot)
-    effects = [found.influence(i, row) for i, row in enumerate(rows)]
-    lean = np.abs(params[:, 1]) * len(x) / np.array([np.linalg.norm(e[1]) or 1.0 for e in effects])
-    if not symmetric and abs(pilot - 1) < 0.12 and lean.max() < 2.6:
+    by_likelihood = np.zeros(len(rows), dtype=bool)
+
+    def effect(i: int) -> Array:
+        return mle.law_influence(rows[i], params[i]) if by_likelihood[i] else found.influence(i, rows[i])
+
+    def skewed(i: int) -> bool:
+        return bool(abs(params[i, 1]) * len(x) > 2.6 * np.linalg.norm(effect(i)[1]))
+
+    if not symmetric and abs(pilot - 1) < 0.12 and not any(map(skewed, range(len(rows)))):
         # Near alpha 1 the shift magnifies noise in beta, and a symmetric law is almost strict about any centre.
         return strict_centre(x, symmetric=True)
     if pilot < _SHARP_PEAK:
         for i, row in enumerate(rows):
-            better = mle.fit_law(row[:100_000], np.array([np.nan, 0 if symmetric else np.nan, np.nan, np.nan]))
-            if not better.problem and np.isfinite(effect := mle.law_influence(row, better.params)).all():
-                params[i], effects[i] = better.params, effect
+            better = mle.fit_law(row, np.array([np.nan, 0 if symmetric else np.nan, np.nan, np.nan]))
+            if not better.problem:
+                params[i], by_likelihood[i] = better.params, True
     alphas, beta, scale, loc = params.T
     alpha = float(alphas.mean())
     tangent = float(np.clip(exponent.tangent(alpha), -1e4, 1e4))
-    influence = np.array([e[3] - tangent * (s * e[1] + b * e[2]) for e, s, b in zip(effects, scale, beta)])
-    influence -= np.outer(beta * scale, sum(e[0] for e in effects) / len(rows)) * np.pi / 2 * (1 + tangent**2)
+    influence, by_alpha = np.empty(rows.shape), np.zeros(len(x))
+    for i in range(len(rows)):
+        on_alpha, on_beta, on_scale, on_loc = effect(i)
+        influence[i] = on_loc - tangent * (scale[i] * on_beta + beta[i] * on_scale)
+        by_alpha += on_alpha / len(rows)
+    influence -= np.outer(beta * scale * np.pi / 2 * (1 + tangent**2), by_alpha)
     return loc - beta * scale * tangent, influence, alpha
 
 
 def tail_index(data: Array, *, centre: bool, symmetric: bool = False, rng: Seed = 0) -> TailIndex:
     """Estimate alpha from the rows of `data`, with the standard error of the Hoeffding projection."""
-    kept = _usable_rows(data)
+    kept, most = np.ones(len(data), dtype=bool), max(EXACT_UP_TO, _MOST_VALUES // (data.shape[1] + 1))
+    if len(data) > most:
+        kept[:] = False
+        kept[np.random.default_rng(rng).choice(len(data), most, replace=False)] = True
+    usable = _usable_rows(data[kept])
+    kept[kept] = usable
     x = data[kept]
     n, dim = x.shape
     origin, moves, pilot = strict_centre(x, symmetric) if centre else (np.zeros(dim), None, None)
@@ -165,14 +182,14 @@ def tail_index(data: Array, *, centre: bool, symmetric: bool = False, rng: Seed 
         effect += (1 - 2 ** (1 - 1 / pilot)) / np.log(2) * (pull / unit) @ moves
     alpha = float(1 / max(inverse, 0.5))
     notes = []
-    if not kept.all():
-        notes.append(
-            f"{(~kept).sum()} repeats of one value (such as exact zeros), more than rounding explains, were left out."
-        )
+    if not usable.all():
+        notes.append(f"{(~usable).sum()} repeats of one value (such as exact zeros), {LEFT_OUT}")
     if floor:
         notes.append("The data has ties or opposite pairs, so the logarithm is smoothed near zero.")
     if n > EXACT_UP_TO:
         notes.append(f"Past {EXACT_UP_TO:,} rows the U-statistic is incomplete: pairs lie in seeded groups.")
+    if len(data) > most:
+        notes.append(f"To bound its memory it uses a seeded sample of {most:,} rows.")
     influence = -(alpha**2) * effect
     bse = float(influence.std(ddof=1) / np.sqrt(n))
     return TailIndex(alpha, bse, origin, n <= EXACT_UP_TO, kept, influence, tuple(notes))

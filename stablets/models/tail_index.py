@@ -57,7 +57,8 @@ def ustat_alpha(data: Any, *, center: bool = True, missing: str = "raise", rng: 
     missing : {"raise", "drop"}
         What to do with rows that have NaN.
     rng : int or Generator
-        Past 20,000 rows only the pairs within random groups are used; this seeds the groups.
+        Past 20,000 rows only the pairs within random groups are used, and past 1,500,000 / (columns + 1)
+        rows only a random sample of that many. This seeds both.
 
     Returns
     -------
@@ -71,7 +72,7 @@ def ustat_alpha(data: Any, *, center: bool = True, missing: str = "raise", rng: 
     """
     checked = checking.check(data, missing)
     found = ustat.tail_index(checked.rows.T, centre=bool(center), rng=rng)
-    if not found.kept.all():
+    if found.notes and found.notes[0].endswith(ustat.LEFT_OUT):
         warnings.warn(found.notes[0], RuntimeWarning, stacklevel=2)
     else:
         checking.warn_of_heavy_ties(checked)

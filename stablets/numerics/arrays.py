@@ -22,7 +22,7 @@ MAX_ORDER = 50
 MAX_HORIZON = 100_000
 MAX_DRAWS = 100_000
 
-_BLOCK = 16_384  # temporaries of this length stay in the processor's cache
+_BLOCK = 32_768  # temporaries of this length stay in the processor's cache
 
 
 def real_number(name: str, value: Any) -> float:
