@@ -35,7 +35,8 @@ class _StableFit:
 
     def _twin(self, unit: float, exog_units: Any) -> Any:
         regressors = {} if self.x is None else {"x": np.column_stack([self.x]) / exog_units}
-        twin = type(self).__mro__[2](self.y / unit, **regressors, **self._options)
+        plain: Any = next(kind for kind in type(self).__mro__ if kind.__module__.startswith("arch."))
+        twin = plain(self.y / unit, **regressors, **self._options)
         twin.volatility, twin.distribution = copy.deepcopy(self.volatility), self.distribution
         return twin
 
@@ -59,7 +60,8 @@ class _StableFit:
             raise TypeError("this model needs an ArchStable distribution; for another, use arch.arch_model")
         if backcast is not None:
             raise ValueError("backcast is a variance, which stable errors lack; the start-up is a robust scale")
-        self.volatility, sample = (robust_version(self.volatility), {"first_obs": first_obs, "last_obs": last_obs})
+        self.volatility = robust_version(self.volatility)
+        sample = {"first_obs": first_obs, "last_obs": last_obs}
         unit = robust_scale(np.ravel(self.y))
         exog_units = np.zeros(0) if self.x is None else np.abs(np.column_stack([self.x])).mean(axis=0)
         twin = self._twin(unit, exog_units)

@@ -108,8 +108,6 @@ class Results(ABC):
 
     model: Any
 
-    use_t = False
-
     def _names(self) -> pd.Index:
         return pd.Index(self.model.param_names)
 

@@ -129,6 +129,7 @@ def test_closed_forms(law, exact):
         )
     np.testing.assert_allclose(law.ppf(p), exact.ppf(p), rtol=1e-11)
     assert law.support() == pytest.approx(exact.support())
+    assert law.interval(0.9) == pytest.approx(exact.interval(0.9))
 
 
 @pytest.mark.parametrize(("alpha", "beta"), [(0.4, 1), (0.9, -1), (1, 1), (1, 0), (0.5, 1), (1.6, 0.3), (2, 0)])

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -55,6 +57,15 @@ def test_hard_samples(method):
         res = st.StableModel(x).fit(method)
         assert res.converged
         assert res.params["alpha"] == pytest.approx(alpha, abs=tolerance)
+
+
+def test_a_long_sample_is_fitted_in_bounded_memory():
+    x = st.Stable(1.6, 0.2).rvs(2_000_000, rng=0)
+    tracemalloc.start()
+    res = st.StableModel(x).fit()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 10 * x.nbytes and (np.abs(res.params - [1.6, 0.2, 1, 0]) < 3.5 * res.bse).all()
 
 
 def test_boundaries_are_reported():

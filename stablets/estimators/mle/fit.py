@@ -43,7 +43,9 @@ class _Standardised:
         self.matrix, self.shift = np.eye(fixed.size)[:, ~offset] @ matrix, np.where(offset, fixed, 0.0)
         self.shift[~offset] = shift
         self.kept, self.fixed = ~offset, fixed[~offset] / np.diag(matrix)
-        y, design = (y - centre) / unit, design / spreads[:, None]
+        y -= centre
+        y /= unit
+        design /= spreads[:, None]
         self.likelihood = Likelihood(y, design, layout, start / unit, abs(fixed[-1]) == 1)
 
     def standardise(self, params: Array) -> Array:
@@ -58,7 +60,7 @@ def _climb(likelihood: Likelihood, coordinates: Coordinates, start: Array) -> Ma
 
     def objective(x: Array) -> Point | None:
         params, jacobian = coordinates.decode(x)
-        point = None if likelihood.layout.violation(params) else likelihood(params)
+        point = None if likelihood.layout.violation(params) else likelihood.totals(params)
         if point is None:
             return None
         gradient, hessian = point.gradient @ jacobian, jacobian.T @ point.hessian @ jacobian
@@ -92,7 +94,7 @@ def _search(problem: _Standardised, coordinates: Coordinates, start: Array | Non
         # At alpha 2 beta has no effect, yet it decides whether a lower alpha is better.
         for beta in (-1.0, 1.0):
             params[-1] = beta
-            point = likelihood(params)
+            point = likelihood.totals(params)
             if point is not None and point.gradient[-2] < 0:
                 retry = _climb(likelihood, coordinates, np.append(params[:-2], [1.995, 0.98 * beta]))
                 best = retry if retry and retry.point.value > best.point.value else best
@@ -102,14 +104,15 @@ def _search(problem: _Standardised, coordinates: Coordinates, start: Array | Non
 def _covariance(found: Maximum, layout: Layout, jacobian: Array, inside: Array) -> Array:
     """In standard units; `inside` marks the coordinates that are off their bounds."""
     jacobian, point = jacobian[:, inside], found.point.detail
-    scores = jacobian.T @ point.detail
-    outer, observed = scores @ scores.T, -jacobian.T @ point.hessian @ jacobian
-    if layout.arch:
-        bread = jacobian @ solve_positive(observed, np.eye(len(observed)))
-        return bread @ outer @ bread.T
-    inverse = jacobian @ solve_positive(observed, jacobian.T)
-    if not layout.ar and not layout.ma:
+    observed = -jacobian.T @ point.hessian @ jacobian
+    bread = jacobian @ solve_positive(observed, np.eye(len(observed)))
+    inverse = bread @ jacobian.T
+    if point.detail is None:
         return inverse
+    scores = jacobian.T @ point.detail
+    outer = scores @ scores.T
+    if layout.arch:
+        return bread @ outer @ bread.T
     # A few huge lags carry the information, so its two estimates disagree, and each alone gives intervals
     # that are too short. Every parameter gets the larger of its two variances.
     cov = jacobian @ solve_positive(outer, jacobian.T)
@@ -126,26 +129,12 @@ def _tie_note(y: Array, layout: Layout, fixed: Array) -> str:
     return f"{ties} of {y.size} {TIED} {value:g}, so the likelihood is unbounded as the scale shrinks to 0"
 
 
-def fit(y: Array, design: Array, layout: Layout, fixed: Array, start: Array | None = None) -> Estimate:
-    """Maximise the likelihood. `design` has one row a regressor; `fixed` is NaN where free."""
-    if message := layout.violation(fixed):
-        raise ValueError(f"the fixed values are not allowed: {message}")
-    if not np.isnan(fixed).any():
-        return Estimate(fixed, np.full((fixed.size, fixed.size), np.nan))
-    problem = _Standardised(y, design, layout, fixed)
-    coordinates = Coordinates(problem.likelihood.layout, problem.fixed)
-    found = _search(problem, coordinates, start)
-    standard, jacobian = coordinates.decode(found.x)
-    inside = (found.x > coordinates.low) & (found.x < coordinates.high)
-    params = np.where(np.isnan(fixed), problem.shift + problem.matrix @ standard, fixed)
-    if params[-2] == 2 and np.isnan(fixed[-1]):
-        params[-1], inside[-1] = 0.0, False
-    cov = problem.matrix @ _covariance(found, layout, jacobian, inside) @ problem.matrix.T
-    on_bound = np.zeros(fixed.size, dtype=bool)
-    on_bound[np.isnan(fixed)] = ~inside
+def _diagnose(
+    y: Array, layout: Layout, fixed: Array, params: Array, on_bound: Array, converged: bool
+) -> tuple[tuple[str, ...], str]:
+    """Notes on the boundaries that were reached, and why the fit cannot be trusted, if so."""
     edge, part = layout.split(on_bound), layout.split(params)
-
-    notes, trouble = [], "" if found.converged else "the search did not reach a maximum"
+    notes, trouble = [], "" if converged else "the search did not reach a maximum"
     if edge.shape[0] and params[-2] == 2:
         notes.append(ALPHA_AT_TWO)
     elif edge.shape[1] and params[-2] < 2:
@@ -166,8 +155,30 @@ def fit(y: Array, design: Array, layout: Layout, fixed: Array, start: Array | No
         trouble = ties if trouble or collapsed else ""
     elif collapsed:
         trouble = "the model fits many observations exactly, so the likelihood is unbounded"
+    return tuple(notes), trouble
+
+
+def fit(y: Array, design: Array, layout: Layout, fixed: Array, start: Array | None = None) -> Estimate:
+    """Maximise the likelihood. `design` has one row a regressor; `fixed` is NaN where free."""
+    if message := layout.violation(fixed):
+        raise ValueError(f"the fixed values are not allowed: {message}")
+    if not np.isnan(fixed).any():
+        return Estimate(fixed, np.full((fixed.size, fixed.size), np.nan))
+    problem = _Standardised(y, design, layout, fixed)
+    coordinates = Coordinates(problem.likelihood.layout, problem.fixed)
+    found = _search(problem, coordinates, start)
+    standard, jacobian = coordinates.decode(found.x)
+    inside = (found.x > coordinates.low) & (found.x < coordinates.high)
+    params = np.where(np.isnan(fixed), problem.shift + problem.matrix @ standard, fixed)
+    if params[-2] == 2 and np.isnan(fixed[-1]):
+        params[-1], inside[-1] = 0.0, False
+    cov = problem.matrix @ _covariance(found, layout, jacobian, inside) @ problem.matrix.T
+    on_bound = np.zeros(fixed.size, dtype=bool)
+    on_bound[np.isnan(fixed)] = ~inside
+    notes, trouble = _diagnose(y, layout, fixed, params, on_bound, found.converged)
+    edge = layout.split(on_bound)  # a partial autocorrelation on its bound ties its whole polynomial
     edge.ar[:], edge.ma[:] = edge.ar.any(), edge.ma.any()
-    return Estimate(params, blank(cov, on_bound | ~np.isnan(fixed)), tuple(notes), trouble)
+    return Estimate(params, blank(cov, on_bound | ~np.isnan(fixed)), notes, trouble)
 
 
 _LAW_ORDER = np.array([2, 3, 1, 0])  # from (loc, scale, alpha, beta) to (alpha, beta, scale, loc)
@@ -176,7 +187,7 @@ _LAW_ORDER = np.array([2, 3, 1, 0])  # from (loc, scale, alpha, beta) to (alpha,
 def fit_law(x: Array, fixed: Array) -> Estimate:
     """Independent observations; all vectors are (alpha, beta, scale, loc)."""
     back = np.argsort(_LAW_ORDER)
-    found = fit(x, np.ones((1, x.size)), Layout(1), fixed[back])
+    found = fit(x, np.broadcast_to(1.0, (1, x.size)), Layout(1), fixed[back])
     return replace(found, params=found.params[_LAW_ORDER], cov=found.cov[np.ix_(_LAW_ORDER, _LAW_ORDER)])
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from stablets.estimators.mle.layout import Layout
 from stablets.estimators.mle.recursions import Residuals, Scales
 from stablets.numerics.arrays import Array
 from stablets.numerics.optimize import Point
+
+_BLOCK = 65_536
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,20 @@ class Likelihood:
         with np.errstate(all="ignore"):  # a wild trial step may overflow; it is then refused
             point = self._evaluate(params)
         return point if point is not None and np.isfinite(point.hessian).all() else None
+
+    def totals(self, params: Array) -> Point | None:
+        """As a call, but independent observations are taken in blocks, to bound memory, and keep no scores."""
+        layout = self.layout
+        if layout.ar or layout.ma or layout.arch:
+            return self(params)
+        total = Point(0.0, np.zeros(layout.size), np.zeros((layout.size, layout.size)))
+        for start in range(0, self.y.size, _BLOCK):
+            rows = slice(start, start + _BLOCK)
+            part = replace(self, y=self.y[rows], design=self.design[:, rows])(params)
+            if part is None:
+                return None
+            total = Point(total.value + part.value, total.gradient + part.gradient, total.hessian + part.hessian)
+        return total
 
     def _evaluate(self, params: Array) -> Point | None:
         layout, part, m = self.layout, self.layout.split(params), self.layout.mean_size
