@@ -67,9 +67,14 @@ def estimate(x: Array, nlags: int, grid: Array) -> SampleCodifference:
     return SampleCodifference(grid, values, joint, phi, lost)
 
 
+def _tail_and_scale(x: Array) -> tuple[float, float]:
+    alpha, _, scale, _ = kogon_williams.regress(x[None, :: 1 + x.size // 50_000], symmetric=True).params[0]
+    return alpha, scale
+
+
 def estimate_on_default_grid(x: Array, nlags: int) -> SampleCodifference:
     """Twenty equal steps in units of the series' scale: lower for heavy tails, or if noise drowns the top."""
-    alpha, _, scale, _ = kogon_williams.regress(x[None, :: 1 + x.size // 50_000], symmetric=True).params[0]
+    alpha, scale = _tail_and_scale(x)
     top = np.interp(alpha, [0.5, 1.0, 1.3, 1.8, 2.0], [0.4, 0.45, 0.65, 0.75, 0.6]) / scale
     for _ in range(5):
         found = estimate(x, nlags, top * np.arange(1, 21) / 20)
@@ -126,6 +131,11 @@ def hac_cov(x: Array, found: SampleCodifference, weights: Array) -> Array:
         total = np.cumsum(np.concatenate([[0], row, row[: width - 1]]))
         row[:] = total[width:] - total[:-width]
     return terms @ terms.T / (width * (n - width))
+
+
+def hac_is_doubtful(x: Array, found: SampleCodifference, weights: Array) -> bool:
+    """With long bursts and very heavy tails, the variance at the first lags comes from events too rare to see."""
+    return bool(found.normalized[1].real @ weights > 0.75 and _tail_and_scale(x)[0] < 1.2)
 
 
 def absorbed_share(x: Array, found: SampleCodifference, weights: Array, variance: float) -> float:

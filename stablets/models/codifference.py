@@ -134,6 +134,9 @@ class Codifference(SeriesModel):
         weights = self._weights(found.grid, blocks)
         white, white_imaginary = (float(weights @ part @ weights) for part in estimator.white_noise_cov(x, found))
         cov = estimator.hac_cov(x, found, weights) if cov_type == "hac" else np.full(self.nlags, white)
+        if cov_type == "hac" and estimator.hac_is_doubtful(x, found, weights):
+            message = 'With this persistence and tail, "hac" bands are too narrow at the first lags; use "model".'
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
         if cov_type == "model" and blocks is not None:
             cov = blocks @ weights @ weights
         absorbed = model_df * estimator.absorbed_share(x, found, weights, white) if model_df else 0

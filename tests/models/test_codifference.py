@@ -90,6 +90,8 @@ def test_a_frequency_lost_in_noise_warns_and_bad_options_are_refused():
     x = st.Stable(1.5).rvs(500, rng=0)
     with pytest.warns(RuntimeWarning, match="lost in noise"):
         st.Codifference(x, grid=[0.1, 5]).fit()
+    with pytest.warns(RuntimeWarning, match="too narrow"):
+        st.Codifference(st.StableProcess([0.9], innovation=st.Stable(0.8)).simulate(1_000, rng=0)).fit("hac")
     with pytest.raises(ValueError, match="process"):
         st.Codifference(x).fit("model")
     with pytest.raises(ValueError, match="positive"):
