@@ -19,7 +19,6 @@ from stablets.numerics.arrays import Array, Seed
 EXACT_UP_TO = 20_000
 _LEAST_ROWS = 10
 _MOST_VALUES = 1_500_000
-LEFT_OUT = "more than rounding explains, were left out."
 _BLOCK = 65_536
 _SHARP_PEAK = 0.75  # below this alpha the centre needs the precision of maximum likelihood
 _TOO_SMALL_FOR_LIKELIHOOD = 0.27
@@ -28,13 +27,17 @@ _STRICT = 'Method "ustat" assumes a strictly stable law; beta and loc are "ecf" 
 
 @dataclass(frozen=True, eq=False)
 class TailIndex:
-    """`influence` is each kept row's first-order effect on alpha, times their number."""
+    """`influence` is each kept row's first-order effect on alpha, times their number.
+
+    `repeats` counts the rows left out as repeats of one value. If there are any, the first note says so.
+    """
 
     alpha: float
     bse: float
     centre: Array
     exact: bool
     kept: Array
+    repeats: int
     influence: Array
     notes: tuple[str, ...]
 
@@ -182,8 +185,10 @@ def tail_index(data: Array, *, centre: bool, symmetric: bool = False, rng: Seed 
         effect += (1 - 2 ** (1 - 1 / pilot)) / np.log(2) * (pull / unit) @ moves
     alpha = float(1 / max(inverse, 0.5))
     notes = []
-    if not usable.all():
-        notes.append(f"{(~usable).sum()} repeats of one value (such as exact zeros), {LEFT_OUT}")
+    if repeats := int((~usable).sum()):
+        notes.append(
+            f"{repeats} repeats of one value (such as exact zeros), more than rounding explains, were left out."
+        )
     if floor:
         notes.append("The data has ties or opposite pairs, so the logarithm is smoothed near zero.")
     if n > EXACT_UP_TO:
@@ -192,7 +197,7 @@ def tail_index(data: Array, *, centre: bool, symmetric: bool = False, rng: Seed 
         notes.append(f"To bound its memory it uses a seeded sample of {most:,} rows.")
     influence = -(alpha**2) * effect
     bse = float(influence.std(ddof=1) / np.sqrt(n))
-    return TailIndex(alpha, bse, origin, n <= EXACT_UP_TO, kept, influence, tuple(notes))
+    return TailIndex(alpha, bse, origin, n <= EXACT_UP_TO, kept, repeats, influence, tuple(notes))
 
 
 def fit(x: Array, *, symmetric: bool) -> Estimate:

@@ -149,8 +149,10 @@ class Codifference(SeriesModel):
             return self.weights / self.weights.sum()
         if self.weights == "optimal" and blocks is not None:
             return estimator.minimum_variance_weights(blocks.sum(axis=0))
+        if self.weights != "exponential":
+            return np.full(grid.size, 1 / grid.size)
         squares = (grid * (robust_scale(self.data.rows[0]) if self.grid is None else 1)) ** 2
-        weights = np.exp(squares.min() - squares) if self.weights == "exponential" else np.ones(grid.size)
+        weights = np.exp(squares.min() - squares)
         return weights / weights.sum()
 
 

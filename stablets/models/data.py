@@ -99,8 +99,6 @@ def check(
 ) -> Data:
     """Check `endog`. `single` demands one column, and `timed` an index in time order."""
     arrays.one_of("missing", missing, ("raise", "drop"))
-    if isinstance(endog, Data):
-        return endog
     frame = as_frame(endog)
     if single and frame.shape[1] > 1:
         raise ValueError(f"endog must be one series, but it has {frame.shape[1]} columns")
@@ -133,8 +131,8 @@ def check(
 
 def check_regression(endog: Any, exog: Any, missing: str, min_rows: int = MIN_ROWS) -> tuple[Data, Data | None]:
     """One series in time order, and its regressors on the same rows."""
-    if exog is None or isinstance(exog, Data):
-        return check(endog, missing, single=True, timed=True, min_rows=min_rows), exog
+    if exog is None:
+        return check(endog, missing, single=True, timed=True, min_rows=min_rows), None
     y, x = as_frame(endog), as_frame(exog, "exog")
     dates.check_order(y.index)
     if len(x) != len(y):

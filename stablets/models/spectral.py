@@ -147,10 +147,8 @@ class SpectralResults(Results):
 
     def _cov(self, which: Array) -> Array:
         if self._bootstrap_cov is None:
-            tasks = [
-                (s, self.dist, self.nobs, self.method, self._alpha_source)
-                for s in parallel.seeds(self._seed, self._draws)
-            ]
+            shared = (self.dist, self.nobs, self.method, self._alpha_source)
+            tasks = [(seed, *shared) for seed in parallel.seeds(self._seed, self._draws)]
             cov = np.cov(
                 parallel.run(_simulated_estimate, tasks, self._n_jobs, self._progress, "bootstrap"), rowvar=False
             )

@@ -72,7 +72,7 @@ def ustat_alpha(data: Any, *, center: bool = True, missing: str = "raise", rng: 
     """
     checked = checking.check(data, missing)
     found = ustat.tail_index(checked.rows.T, centre=bool(center), rng=rng)
-    if found.notes and found.notes[0].endswith(ustat.LEFT_OUT):
+    if found.repeats:
         warnings.warn(found.notes[0], RuntimeWarning, stacklevel=2)
     else:
         checking.warn_of_heavy_ties(checked)

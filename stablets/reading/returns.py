@@ -114,6 +114,8 @@ def _read_file(
     if decimal is None and chosen:
         sample = table.body.iloc[:: 1 + table.body.size // 200_000]
         decimal = values.decimal_mark(pd.concat([cells for _, cells in sample.items()]), grid.separator)
+    dated = table.dates is not None
+    index = pd.DatetimeIndex(table.dates, name="date").as_unit("us") if dated else pd.RangeIndex(len(table.body))
     found, empty = [], []
     for rank, column in chosen:
         cells = table.body.iloc[:, column.position]
@@ -128,11 +130,6 @@ def _read_file(
             raise ValueError(
                 f"row {row}{when}: the price {cells[row]} in column {column.header or column.name!r} is not above zero"
             )
-        index = (
-            pd.RangeIndex(len(numbers))
-            if table.dates is None
-            else pd.DatetimeIndex(table.dates, name="date").as_unit("us")
-        )
         found.append(_Series(path, column, numbers.set_axis(index), what, rank))
     if (wanted and empty) or (wanted is None and not found):
         raise ValueError(f"column {empty[0]!r} has no values" if empty else "there is no column of prices or returns")
