@@ -26,6 +26,10 @@ _MARKS = [
 ]
 
 
+class PartlyRead(str):
+    """A note that data in the file was passed over, which also deserves a warning."""
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """`cells` is indexed by row number, from 1. `separator` is empty for a workbook."""
@@ -75,7 +79,7 @@ def _workbook(raw: bytes) -> Grid:
     except Exception as error:  # openpyxl raises many types for a damaged file
         raise ValueError(f"this is not a readable xlsx workbook ({error})") from None
     _check_size(*sheet.shape)
-    return Grid(sheet, "", [f"of {len(names)} sheets, only {name!r} was read"] * (len(names) > 1))
+    return Grid(sheet, "", [PartlyRead(f"of {len(names)} sheets, only {name!r} was read")] * (len(names) > 1))
 
 
 def _decode(raw: bytes) -> tuple[str, list[str]]:

@@ -15,7 +15,7 @@ from stablets.models.dates import label_text
 from stablets.numerics import arrays
 from stablets.reading import columns as choosing
 from stablets.reading import values
-from stablets.reading.cells import read_grid
+from stablets.reading.cells import PartlyRead, read_grid
 from stablets.reading.columns import Column
 from stablets.reading.table import find_table
 
@@ -76,7 +76,7 @@ def read_returns(
     wanted = None if columns is None else [str(c) for c in ([columns] if np.isscalar(columns) else columns)]
     if not given or wanted == []:
         raise ValueError("there are no files, or no columns, to read")
-    found, notes, offered = [], [], []
+    found, notes, alarms, offered = [], [], [], []
     for path in (Path(p).expanduser() for p in given):
         try:
             series, remarks, names = _read_file(path, wanted, kind, dayfirst, decimal)
@@ -85,15 +85,15 @@ def read_returns(
         found += series
         offered += names
         notes += [f"{path.name}: {remark}" for remark in remarks]
+        alarms += [f"{path.name}: {remark}" for remark in remarks if isinstance(remark, PartlyRead)]
     if absent := [name for k, name in enumerate(wanted or ()) if not any(s.asked_as == k for s in found)]:
         raise ValueError(
             f"no column is named {absent[0]!r}; columns (--columns) can be among {list(dict.fromkeys(offered))[:60]}"
         )
     arrays.whole_number("the number of columns", len(found), 1, arrays.MAX_COLUMNS)
     frame = _join(sorted(found, key=lambda s: s.asked_as), notes)
-    for note in notes:
-        if "only" in note:  # part of the file was not read
-            warnings.warn(note, UserWarning, stacklevel=2)
+    for alarm in alarms:
+        warnings.warn(alarm, UserWarning, stacklevel=2)
     return frame
 
 

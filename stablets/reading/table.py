@@ -8,7 +8,7 @@ import pandas as pd
 
 from stablets.models.dates import label_text
 from stablets.reading import calendar, values
-from stablets.reading.cells import Grid
+from stablets.reading.cells import Grid, PartlyRead
 
 _FIELDS = {"close", "adj close"}
 _UNIT = r"[(\[].*[)\]]|[%$€£]|USD|EUR|GBP|JPY|CHF|[Pp]ercent|"  # a row of these is not the header
@@ -75,7 +75,7 @@ def _end_of_table(cells: pd.DataFrame, others: pd.DataFrame, is_data: pd.Series,
             and (filled > 1 or (cells.loc[first] != "").sum() == 1 or words == others.shape[1])
         ):
             if row < last or len(breaks[breaks > row]) > 1:
-                notes.append(f"another table starts near row {row}: only the first table was read")
+                notes.append(PartlyRead(f"another table starts near row {row}: only the first table was read"))
             last = row
             break
         if numeric.any() and (row < last or cells.loc[row].drop(others.columns).str.contains(r"\d").any()):

@@ -202,3 +202,10 @@ def test_select_order_compares_likelihoods_of_the_same_rows():
     found = st.select_order(Y, max_ar=2, max_ma=1)
     assert found.order == (1, 1) and found.table.shape == (3, 2)
     assert found.table.loc[0, 0] == pytest.approx(st.StableModel(Y[2:]).fit().bic)
+
+
+def test_a_refit_warns_of_ties_as_a_fit_does():
+    x = st.Stable(1.6, 0).rvs(600, rng=0)
+    res = st.StableARMA(x, order=(0, 0)).fit()
+    with pytest.warns(RuntimeWarning, match="120 of 600 values are tied at 0"):
+        res.apply(np.where(np.arange(600) % 5, x, 0), refit=True)

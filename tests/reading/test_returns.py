@@ -172,3 +172,10 @@ def test_options_settle_what_is_ambiguous(write):
 def test_real_downloads(shared, name, rows, last, expected):
     frame = st.read_returns(shared(f"data/downloads/{name}"))
     assert (len(frame), frame.index[-1], frame.iloc[-1, 0]) == (rows, pd.Timestamp(last), pytest.approx(expected))
+
+
+def test_a_harmless_note_is_no_warning_whatever_the_file_is_called(tmp_path, recwarn):
+    path = tmp_path / "returns_only.csv"
+    path.write_text("\n".join(["fund", *map(str, RETURNS)]))
+    assert "no dates" in st.read_returns(path, kind="returns").attrs["notes"][0]
+    assert not recwarn.list

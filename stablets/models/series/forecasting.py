@@ -137,6 +137,7 @@ class Forecasting:
 
         `anchor` is "start" for a new stationary series, "end" to continue the sample, or a position or
         date from which to branch off. `exog` holds the regressors for periods past the sample.
+        A new series follows 1,000 discarded periods, too few for an autoregressive root above about 0.995.
         """
         own, steps = (self.model.data.index, arrays.whole_number("nsimulations", nsimulations, 1, arrays.MAX_ROWS))
         count = arrays.whole_number("repetitions", 1 if repetitions is None else repetitions, 1, arrays.MAX_CELLS)

@@ -18,7 +18,7 @@ from stablets.models.results import HasLikelihood, Results, warn_if
 from stablets.models.series import bootstrap
 from stablets.models.series.dynamics import Dynamics
 from stablets.models.series.forecasting import Forecasting
-from stablets.models.stable import fixed_notes
+from stablets.models.stable import fixed_notes, warn_of_ties
 from stablets.numerics import arrays, polynomials
 from stablets.numerics.arrays import Array, Seed
 from stablets.plots import canvas, univariate
@@ -161,6 +161,7 @@ class SeriesResults(Results, HasLikelihood, Forecasting):
         if refit:
             results = model._fit(self._fixed, None)
             warn_if(results._problem)
+            warn_of_ties(results._estimate)
             return results
         notes = (*(note for note in self._estimate.notes if note != _REUSED), _REUSED)
         return type(self)(model, replace(self._estimate, notes=notes), self._fixed)
