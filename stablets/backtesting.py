@@ -15,6 +15,7 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from stablets.distributions import vectors
 from stablets.distributions.stable import Stable
+from stablets.models import data as checking
 from stablets.models import dates
 from stablets.models.panel.model import EllipticalARMA
 from stablets.models.results import warn_if
@@ -96,6 +97,7 @@ def backtest(
     ]
     trouble = f"{len(failed)} of {len(origins)} fits failed; {failed[0]}" if failed else ""
     warn_if(trouble)
+    checking.warn_of_heavy_ties(model.data)
     title = model.specification.title if isinstance(model, TimeSeriesModel) else f"EllipticalARMA ({model.filter})"
     return BacktestResults(forecasts, tails, title, len(origins), trouble)
 
@@ -111,6 +113,7 @@ def _block(model: Any, origin: int, stop: int, weights: Array, levels: Array) ->
         past = EllipticalARMA(model.endog.iloc[:origin], order=model.order, garch=model.garch, filter=model.filter)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ConvergenceWarning)  # the caller gathers them into one
+            warnings.filterwarnings("ignore", ".* are tied at ")  # likewise
             fitted = past.fit(progress=False)
         steps = [f.one_step_ahead(row[origin:stop]) for f, row in zip(fitted._filters, model.data.rows)]
         centres, scales = np.transpose(steps, (1, 2, 0))

@@ -101,3 +101,20 @@ def test_names_stay_text_in_every_format():
 def test_limits_are_refused(call):
     with pytest.raises(ValueError, match="limit"):
         call()
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        lambda x: st.EllipticalARMA(x, order=(1, 0)).fit(),
+        lambda x: st.select_order(x[:, 0], max_ar=1, max_ma=0),
+        lambda x: st.backtest(st.StableARMA(x[:, 0], order=(1, 0)), start=400, refit=100),
+        lambda x: st.backtest(st.EllipticalARMA(x, order=(1, 0)), start=400, refit=100),
+    ],
+)
+def test_callers_that_fit_many_filters_warn_once_of_heavy_ties(run):
+    x = np.array(st.EllipticalStable(1.6, [[1, 0.5], [0.5, 1]]).rvs(600, rng=0))
+    x[::5, 0] = 0
+    with pytest.warns(RuntimeWarning, match="120 of 600 values are tied at 0") as caught:
+        run(x)
+    assert len(caught) == 1

@@ -103,6 +103,7 @@ class EllipticalARMA(Model):
         EllipticalARMAResults
         """
         _check_options(options)
+        checking.warn_of_heavy_ties(self.data)  # filtering spreads ties out, so the joint fit cannot see them
         tasks = [(y, self.order, self.garch, self.filter) for _, y in self.data.frame.items()]
         fitted, plain = zip(*parallel.run(_filter_column, tasks, n_jobs, progress, "filters"))
         results = self._join(fitted, plain, method=method, n_jobs=n_jobs, progress=progress, **options)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
+from stablets.models import data as checking
 from stablets.models.series.models import StableARMA
 from stablets.numerics import arrays, parallel
 
@@ -64,6 +65,7 @@ def select_order(
     arrays.one_of("ic", ic, ("bic", "aic", "hqic"))
     top = arrays.whole_number("max_ar", max_ar, 0, 12), arrays.whole_number("max_ma", max_ma, 0, 12)
     largest = StableARMA(endog, order=top, **options)
+    checking.warn_of_heavy_ties(largest.data)
     y, x = largest.endog, largest.exog
     orders = pd.MultiIndex.from_product([range(top[0] + 1), range(top[1] + 1)], names=["ar", "ma"])
     tasks = []
