@@ -20,11 +20,11 @@ from stablets.models import dates
 from stablets.models.panel.model import EllipticalARMA
 from stablets.models.results import warn_if
 from stablets.models.series.models import TimeSeriesModel
-from stablets.numerics import arrays, parallel
-from stablets.numerics.arrays import Array
 from stablets.plots import canvas, dependence
-from stablets.plots.tables import Report, frame_table, header_table
 from stablets.storage import archive
+from stablets.support import checks, parallel
+from stablets.support.types import Array
+from stablets.tables.report import Report, frame_table, header_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -73,7 +73,7 @@ def backtest(
         raise TypeError(
             f"model must be an unfitted StableARMA, StableGARCH or EllipticalARMA, not {type(model).__name__}"
         )
-    data, tails = model.data, np.unique(arrays.probabilities("levels", levels, closed=False))
+    data, tails = model.data, np.unique(checks.probabilities("levels", levels, closed=False))
     if not tails.size:
         raise ValueError("levels is empty")
     n, dim = len(data.index), len(data.names)
@@ -82,7 +82,7 @@ def backtest(
         raise ValueError(
             f"start must leave data to fit and at least two of the {n} observations to forecast, not {start}"
         )
-    every = n if refit is None else arrays.whole_number("refit", refit, 1, 2**62)
+    every = n if refit is None else checks.whole_number("refit", refit, 1, 2**62)
     if weights is not None and isinstance(model, TimeSeriesModel):
         raise ValueError("weights apply only to an EllipticalARMA")
     w = np.full(dim, 1 / dim) if weights is None else vectors.weight_vector(weights, dim, tuple(data.names))

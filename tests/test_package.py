@@ -16,7 +16,14 @@ import stablets as st
 ROOT = Path(__file__).parents[1]
 SOURCES = sorted((ROOT / "stablets").rglob("*.py"))
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-LAYERS = [["numerics"], ["distributions"], ["estimators"], ["plots", "storage"], ["models"]]
+LAYERS = [
+    ["version", "support"],
+    ["numerics", "dates"],
+    ["distributions"],
+    ["estimators"],
+    ["plots", "tables", "storage"],
+    ["models"],
+]
 
 
 def loaded_by(code):

@@ -13,8 +13,8 @@ from scipy.integrate import quad
 from stablets.distributions.engine.fourier import MIN_ALPHA
 from stablets.distributions.stable import Stable
 from stablets.estimators import kogon_williams
-from stablets.numerics import arrays
-from stablets.numerics.arrays import Array
+from stablets.support import checks
+from stablets.support.types import Array
 
 _FRAGILE_BELOW = 1.6
 _NEAR = 1e-7  # at beta 1 or alpha 2 a tail vanishes, and an optimiser's trial step must not meet a zero density
@@ -50,7 +50,7 @@ class ArchStable(Distribution):
         self._guarded = False  # true inside `arch_model`, whose starts and bounds suit heavy tails
 
     def _law(self, parameters: Any) -> Stable:
-        values = np.ravel(arrays.real_array("parameters", [] if parameters is None else parameters))
+        values = np.ravel(checks.real_array("parameters", [] if parameters is None else parameters))
         if values.size != self.num_params:
             raise ValueError(f"parameters must be {self.parameter_names()}, not {parameters!r}")
         return Stable(*values)

@@ -18,7 +18,7 @@ from stablets.arch_adapter.volatility import robust_version
 from stablets.estimators.robust import robust_scale
 from stablets.models import arch_units
 from stablets.models import data as checking
-from stablets.numerics.arrays import Seed
+from stablets.support.types import Seed
 
 _SHORTFALL = 0.1  # of log likelihood; more than this left to gain is not a maximum
 

@@ -11,8 +11,8 @@ from stablets.arch_adapter import volatility
 from stablets.estimators.estimate import blank
 from stablets.estimators.mle import fit as mle
 from stablets.estimators.mle.layout import Layout
-from stablets.numerics.arrays import Array
 from stablets.numerics.optimize import Point, maximize, solve_positive
+from stablets.support.types import Array
 
 
 class Surface:
@@ -22,7 +22,7 @@ class Surface:
         self.model, process = model, model.volatility
         resids = model.resids(model.starting_values())
         self.backcast = process.backcast(resids)
-        self.limits = process.variance_bounds(resids)
+        self.variance_bounds = process.variance_bounds(resids)
         self.low, self.high = np.transpose(model.bounds() + process.bounds(resids) + model.distribution.bounds(resids))
         self.cuts = [model.num_params, model.num_params + process.num_params]
         self.matrix, self.floor = process.constraints()
@@ -33,7 +33,7 @@ class Surface:
         resids = self.model.resids(mean)
         with np.errstate(all="ignore"):
             sigma2 = self.model.volatility.compute_variance(
-                own, resids, np.zeros(resids.size), self.backcast, self.limits
+                own, resids, np.zeros(resids.size), self.backcast, self.variance_bounds
             )
             return self.model.distribution.loglikelihood(shape, resids, sigma2, individual=True)
 

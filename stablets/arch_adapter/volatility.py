@@ -9,7 +9,7 @@ from arch import univariate
 
 from stablets.estimators.mle.recursions import BACKCAST_ROWS
 from stablets.estimators.robust import robust_scale
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 
 def _early_scale(resids: Any) -> float:

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from stablets import __version__
+from stablets.version import __version__
 
 
 class _Parser(argparse.ArgumentParser):

@@ -14,14 +14,14 @@ from typing import Any
 
 import pandas as pd
 
-from stablets import __version__
 from stablets.distributions.stable import Stable
 from stablets.models import codifference, dates
 from stablets.models.elliptical.summary import FULL_UP_TO
 from stablets.models.panel import filters
 from stablets.models.panel.results import EllipticalARMAResults
 from stablets.plots import canvas
-from stablets.plots.tables import Report, Table, frame_table
+from stablets.tables.report import Report, Table, frame_table
+from stablets.version import __version__
 
 _LEVELS = [0.05, 0.01]
 _STYLE = """

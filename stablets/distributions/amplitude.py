@@ -11,9 +11,9 @@ from scipy.special import digamma, gammaln, polygamma, xlogy
 
 from stablets.distributions.continuous import Continuous
 from stablets.distributions.engine.radial import mixing_draws, radial
-from stablets.numerics import arrays
-from stablets.numerics.arrays import Array, Seed, Size
 from stablets.numerics.roots import solve_increasing
+from stablets.support import checks, limits
+from stablets.support.types import Array, Seed, Size
 
 
 @dataclass(frozen=True)
@@ -47,9 +47,9 @@ class Amplitude(Continuous):
     scale: float = 1.0
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "alpha", arrays.tail_index(self.alpha))
-        object.__setattr__(self, "dim", arrays.whole_number("dim", self.dim, 1, arrays.MAX_COLUMNS))
-        object.__setattr__(self, "scale", arrays.positive_number("scale", self.scale))
+        object.__setattr__(self, "alpha", checks.tail_index(self.alpha))
+        object.__setattr__(self, "dim", checks.whole_number("dim", self.dim, 1, limits.MAX_COLUMNS))
+        object.__setattr__(self, "scale", checks.positive_number("scale", self.scale))
 
     def _logpdf(self, x: Array) -> Array:
         with np.errstate(over="ignore"):
@@ -88,7 +88,7 @@ class Amplitude(Continuous):
 
     def moment(self, p: float) -> float:
         """E R^p: ``inf`` unless ``-dim < p < alpha`` (at alpha 2, unless ``-dim < p``)."""
-        p = arrays.real_number("p", p)
+        p = checks.real_number("p", p)
         if p <= -self.dim or (p >= self.alpha and self.alpha < 2):
             return math.inf
         mixing = gammaln(1 - p / self.alpha) - gammaln(1 - p / 2) if self.alpha < 2 else 0.0

@@ -11,7 +11,7 @@ from scipy.special import ndtr, ndtri
 from scipy.stats import qmc
 
 from stablets.distributions.engine.radial import mixing_draws
-from stablets.numerics.arrays import Array, Seed
+from stablets.support.types import Array, Seed
 
 _SCRAMBLINGS = 12
 

@@ -13,8 +13,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from stablets.distributions.engine import exponent
 from stablets.distributions.stable import Stable
-from stablets.numerics.arrays import Array
 from stablets.numerics.polynomials import lagged
+from stablets.support.types import Array
 
 _BLOCK = 60_000
 _MAX_TERMS = 2e9

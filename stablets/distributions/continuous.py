@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablets.numerics.arrays import Array, blockwise, probabilities, real_array
+from stablets.numerics.arrays import blockwise
+from stablets.support.checks import probabilities, real_array
+from stablets.support.types import Array
 
 
 class Continuous(ABC):

@@ -16,8 +16,9 @@ from stablets.distributions.box import Probability, box_probability
 from stablets.distributions.engine.radial import mixing_draws, radial
 from stablets.distributions.stable import Stable
 from stablets.numerics import arrays
-from stablets.numerics.arrays import Array, Seed, Size
 from stablets.numerics.nearest import symmetric_matrix
+from stablets.support import checks
+from stablets.support.types import Array, Seed, Size
 
 
 def to_correlation(dispersion: Array) -> Array:
@@ -81,7 +82,7 @@ class EllipticalStable:
         matrix = symmetric_matrix("dispersion", dispersion)
         matrix.flags.writeable = False
         names = tuple(dispersion.columns) if hasattr(dispersion, "columns") else None
-        object.__setattr__(self, "alpha", arrays.tail_index(alpha))
+        object.__setattr__(self, "alpha", checks.tail_index(alpha))
         object.__setattr__(self, "dispersion", matrix)
         object.__setattr__(self, "loc", vectors.location(loc, len(matrix), names))
         object.__setattr__(self, "names", names)

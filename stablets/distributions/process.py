@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from stablets.distributions.codifference_cov import LimitCovariance
 from stablets.distributions.stable import Stable, weighted_sums
-from stablets.numerics import arrays, polynomials
-from stablets.numerics.arrays import Array, Seed
+from stablets.numerics import polynomials
+from stablets.support import checks, limits
+from stablets.support.types import Array, Seed
 
 
 @dataclass(frozen=True, init=False)
@@ -46,8 +47,8 @@ class StableProcess:
             raise TypeError(f"innovation must be a Stable, not {type(innovation).__name__}")
         object.__setattr__(self, "innovation", innovation)
         for name, values in (("ar", ar), ("ma", ma)):
-            coefficients = arrays.frozen_array(name, values, 1)
-            arrays.whole_number(f"the length of {name}", coefficients.size, 0, arrays.MAX_LAGS)
+            coefficients = checks.frozen_array(name, values, 1)
+            checks.whole_number(f"the length of {name}", coefficients.size, 0, limits.MAX_LAGS)
             object.__setattr__(self, name, tuple(coefficients.tolist()))
         if polynomials.root_radius(np.array(self.ar)) >= 1:
             raise ValueError("the process is not stationary (ar takes the coefficients without a leading 1)")
@@ -59,13 +60,13 @@ class StableProcess:
             # The extra tenth allows for repeated roots.
             rate = -min(self.innovation.alpha, 1) * np.log(radius)
             count += 3 + int(-(1 + 0.1 * (len(self.ar) > 1)) * np.log(tolerance) / rate)
-        if count > arrays.MAX_ROWS:
+        if count > limits.MAX_ROWS:
             raise ValueError("the process is too close to a unit root: its weights do not die out")
         return count
 
     def psi(self, n: int) -> Array:
         """The first `n` weights of the moving-average form; the first is 1."""
-        count = arrays.whole_number("n", n, 0, 2 * arrays.MAX_ROWS)
+        count = checks.whole_number("n", n, 0, 2 * limits.MAX_ROWS)
         return polynomials.impulse_response(np.array(self.ar), np.array(self.ma), count)
 
     def marginal(self) -> Stable:
@@ -75,7 +76,7 @@ class StableProcess:
 
     def simulate(self, nobs: int, *, rng: Seed = None) -> Array:
         """A path from the stationary distribution."""
-        count, burn = arrays.whole_number("nobs", nobs, 1, arrays.MAX_ROWS), self._memory(1e-8) - 1
+        count, burn = checks.whole_number("nobs", nobs, 1, limits.MAX_ROWS), self._memory(1e-8) - 1
         shocks = self.innovation.rvs(count + burn, rng=rng)
         return polynomials.arma_filter(np.array(self.ar), np.array(self.ma), shocks)[burn:]
 
@@ -86,14 +87,14 @@ class StableProcess:
         |\psi_{j+k} - \psi_j|^\alpha)`: positive at lag 0, and :math:`s^2` times the autocovariance at alpha 2.
         For skewed innovations this is the real part.
         """
-        lags, memory = arrays.whole_number("nlags", nlags, 0, arrays.MAX_LAGS), self._memory(1e-15)
+        lags, memory = checks.whole_number("nlags", nlags, 0, limits.MAX_LAGS), self._memory(1e-15)
         alpha, psi = self.innovation.alpha, self.psi(memory + lags)
         power = np.abs(psi) ** alpha
         sums = [
             (power[:memory] + power[k : k + memory] - np.abs(psi[k : k + memory] - psi[:memory]) ** alpha).sum()
             for k in range(lags + 1)
         ]
-        return abs(arrays.real_number("s", s) * self.innovation.scale) ** alpha * np.array(sums)
+        return abs(checks.real_number("s", s) * self.innovation.scale) ** alpha * np.array(sums)
 
     def normalized_codifference(self, nlags: int) -> Array:
         """The codifference over its value at lag 0; the autocorrelation at alpha 2."""
@@ -106,8 +107,8 @@ class StableProcess:
         Rows and columns run over lags 1 to `nlags` and, within each lag, over the frequencies of `grid`.
         Divide by the number of observations.
         """
-        lags, frequencies = arrays.whole_number("nlags", nlags, 1, arrays.MAX_LAGS), check_grid(grid)
-        arrays.whole_number("nlags times the size of grid", lags * frequencies.size, 1, arrays.MAX_COLUMNS)
+        lags, frequencies = checks.whole_number("nlags", nlags, 1, limits.MAX_LAGS), check_grid(grid)
+        checks.whole_number("nlags times the size of grid", lags * frequencies.size, 1, limits.MAX_COLUMNS)
         limit, span = limit_covariance(self, lags, frequencies, 1e-12), range(1, lags + 1)
         real, imag = (np.block([[limit.block(a, b, imaginary=i) for b in span] for a in span]) for i in (False, True))
         return real, imag
@@ -121,8 +122,8 @@ def limit_covariance(process: StableProcess, nlags: int, grid: Array, tolerance:
 
 def check_grid(grid: ArrayLike) -> Array:
     """Distinct positive frequencies."""
-    values = arrays.frozen_array("grid", grid, 1)
-    arrays.whole_number("the size of grid", values.size, 1, 500)
+    values = checks.frozen_array("grid", grid, 1)
+    checks.whole_number("the size of grid", values.size, 1, 500)
     if (values <= 0).any() or np.unique(values).size < values.size:
         raise ValueError("grid must hold distinct positive frequencies")
     return values

@@ -11,17 +11,17 @@ from numpy.typing import ArrayLike
 from stablets.distributions import vectors
 from stablets.distributions.engine import exponent
 from stablets.distributions.stable import Stable
-from stablets.numerics import arrays
-from stablets.numerics.arrays import Array, Seed, Size
+from stablets.support import checks
+from stablets.support.types import Array, Seed, Size
 
 
 def unit_vectors(points: Any) -> Array:
     """`points` checked to be rows of length 1 (to the rounding of a printed table), and made exactly so."""
-    values = arrays.frozen_array("points", points, 2)
+    values = checks.frozen_array("points", points, 2)
     lengths = np.linalg.norm(values, axis=1, keepdims=True)
     if not values.size or (np.abs(lengths - 1) > 1e-3).any():
         raise ValueError("points must be unit vectors, one a row")
-    return arrays.frozen_array("points", values / np.where(np.abs(lengths - 1) > 1e-15, lengths, 1), 2)
+    return checks.frozen_array("points", values / np.where(np.abs(lengths - 1) > 1e-15, lengths, 1), 2)
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -61,9 +61,9 @@ class SpectralStable:
 
     def __init__(self, alpha: float, points: Any, masses: ArrayLike, *, loc: Any = None):
         names = tuple(points.columns) if hasattr(points, "columns") else None
-        object.__setattr__(self, "alpha", arrays.tail_index(alpha))
+        object.__setattr__(self, "alpha", checks.tail_index(alpha))
         object.__setattr__(self, "points", unit_vectors(points))
-        object.__setattr__(self, "masses", arrays.frozen_array("masses", masses, 1))
+        object.__setattr__(self, "masses", checks.frozen_array("masses", masses, 1))
         object.__setattr__(self, "loc", vectors.location(loc, self.dim, names))
         object.__setattr__(self, "names", names)
         if self.masses.size != len(self.points):

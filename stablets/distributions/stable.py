@@ -14,8 +14,9 @@ from stablets.distributions.continuous import Continuous
 from stablets.distributions.engine import exponent
 from stablets.distributions.engine.standard import Standard, standard
 from stablets.numerics import arrays
-from stablets.numerics.arrays import Array, Seed, Size
 from stablets.numerics.quadrature import gauss_panels
+from stablets.support import checks
+from stablets.support.types import Array, Seed, Size
 
 
 @dataclass(frozen=True)
@@ -61,11 +62,11 @@ class Stable(Continuous):
     param: str = "S0"
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "alpha", arrays.tail_index(self.alpha))
-        object.__setattr__(self, "beta", arrays.real_number("beta", self.beta))
-        object.__setattr__(self, "scale", arrays.positive_number("scale", self.scale))
-        object.__setattr__(self, "loc", arrays.real_number("loc", self.loc))
-        arrays.one_of("param", self.param, ("S0", "S1"))
+        object.__setattr__(self, "alpha", checks.tail_index(self.alpha))
+        object.__setattr__(self, "beta", checks.real_number("beta", self.beta))
+        object.__setattr__(self, "scale", checks.positive_number("scale", self.scale))
+        object.__setattr__(self, "loc", checks.real_number("loc", self.loc))
+        checks.one_of("param", self.param, ("S0", "S1"))
         if abs(self.beta) > 1:
             raise ValueError(f"beta must be in [-1, 1], not {self.beta}")
 
@@ -125,7 +126,7 @@ class Stable(Continuous):
 
     def cf(self, u: ArrayLike) -> Any:
         """The characteristic function, E exp(i u X)."""
-        u = arrays.real_array("u", u)
+        u = checks.real_array("u", u)
         v = np.clip(self.scale * u, -1e150, 1e150)
         phase = v * (self.loc / self.scale + self._shift)
         return np.exp(exponent.log_cf(self.alpha, self.beta, v) + 1j * phase)[()]
@@ -174,11 +175,11 @@ class Stable(Continuous):
 
     def value_at_risk(self, level: ArrayLike) -> Any:
         """The loss exceeded with probability `level`: minus that quantile."""
-        return -self.ppf(arrays.probabilities("level", level, closed=False))
+        return -self.ppf(checks.probabilities("level", level, closed=False))
 
     def expected_shortfall(self, level: ArrayLike) -> Any:
         """The mean loss beyond the value at risk; ``inf`` if alpha <= 1, unless beta is 1."""
-        p = arrays.probabilities("level", level, closed=False)
+        p = checks.probabilities("level", level, closed=False)
         if self.alpha <= 1 and self.beta < 1:
             return np.full(p.shape, np.inf)[()]
         quantile = np.ravel(self.ppf(p))

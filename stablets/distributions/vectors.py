@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from stablets.numerics import arrays
-from stablets.numerics.arrays import Array
+from stablets.support import checks
+from stablets.support.types import Array, Size
 
 Names = tuple[Hashable, ...] | None
 
@@ -24,7 +24,7 @@ def vector(name: str, values: Any, dim: int, names: Names, *, default: float | N
         if default is None and (absent := [key for key in known if key not in keys]):
             raise ValueError(f"{name} has no value for {absent}")
         values = [values.get(key, default) for key in known]
-    array = np.array(arrays.real_array(name, values), ndmin=1)
+    array = np.array(checks.real_array(name, values), ndmin=1)
     if array.shape != (dim,):
         raise ValueError(f"{name} must have one value for each of the {dim} columns, not shape {array.shape}")
     if np.isnan(array).any():
@@ -34,7 +34,7 @@ def vector(name: str, values: Any, dim: int, names: Names, *, default: float | N
 
 def weight_vector(weights: Any, dim: int, names: Names) -> Array:
     """Portfolio weights; a name left out has weight 0."""
-    array = arrays.frozen_array("weights", vector("weights", weights, dim, names, default=0.0), 1)
+    array = checks.frozen_array("weights", vector("weights", weights, dim, names, default=0.0), 1)
     if not array.any():
         raise ValueError("weights are all zero")
     return array
@@ -44,7 +44,7 @@ def location(loc: Any, dim: int, names: Names) -> Array:
     """A location vector; None is the origin, and one number serves every coordinate."""
     if loc is None or np.isscalar(loc):
         loc = np.full(dim, 0.0 if loc is None else loc)
-    return arrays.frozen_array("loc", vector("loc", loc, dim, names), 1)
+    return checks.frozen_array("loc", vector("loc", loc, dim, names), 1)
 
 
 def points(name: str, values: Any, dim: int, names: Names) -> Array:
@@ -52,7 +52,7 @@ def points(name: str, values: Any, dim: int, names: Names) -> Array:
     labels = getattr(values, "columns", values.keys() if hasattr(values, "keys") else None)
     if names is not None and labels is not None and set(labels) == set(names):
         values = values[list(names)]
-    array = arrays.real_array(name, values)
+    array = checks.real_array(name, values)
     if dim == 1 and array.shape[-1:] != (1,):
         array = array[..., None]
     if array.shape[-1:] != (dim,):
@@ -60,6 +60,6 @@ def points(name: str, values: Any, dim: int, names: Names) -> Array:
     return array
 
 
-def draw_shape(size: arrays.Size) -> tuple[int, ...]:
+def draw_shape(size: Size) -> tuple[int, ...]:
     """`size` as a shape."""
     return () if size is None else tuple(np.atleast_1d(size).tolist())

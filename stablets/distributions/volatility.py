@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 _NORMAL_MEAN_SIZE = np.sqrt(2 / np.pi)  # arch centres EGARCH's news by this, whatever the law
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 ALPHA_AT_TWO = "alpha is on its boundary, 2: the law is normal, beta has no effect, and neither has a standard error."
 BETA_AT_ONE = "beta is on its boundary ({:+.0f}) and has no standard error."

@@ -15,7 +15,7 @@ from stablets.distributions.engine.fourier import MIN_ALPHA
 from stablets.estimators.estimate import Estimate, law_estimate
 from stablets.estimators.robust import centre_and_scale
 from stablets.numerics import ecf
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 FREQUENCIES = np.arange(1, 11) / 10
 _LOG_T = np.log(FREQUENCIES)

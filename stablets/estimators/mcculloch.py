@@ -7,8 +7,8 @@ import numpy as np
 from stablets.distributions.engine.fourier import MIN_ALPHA
 from stablets.distributions.stable import Stable
 from stablets.estimators.estimate import Estimate, law_estimate
-from stablets.numerics.arrays import Array
 from stablets.numerics.optimize import Point, maximize
+from stablets.support.types import Array
 
 _LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 _OUTER, _INNER = np.array([-1.0, 0, 0, 0, 1]), np.array([0, -1.0, 0, 1, 0])

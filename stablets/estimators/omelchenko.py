@@ -15,8 +15,8 @@ from stablets.estimators import kogon_williams
 from stablets.estimators.estimate import Estimate, law_estimate
 from stablets.estimators.kogon_williams import WaveFit
 from stablets.numerics import ecf
-from stablets.numerics.arrays import Array
 from stablets.numerics.optimize import solve_positive
+from stablets.support.types import Array
 
 UNSOLVED = "the projected likelihood equations were not solved"
 _NOTE = 'Method "mlp" assumes a symmetric law: beta is held at 0.'

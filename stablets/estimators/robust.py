@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 
 def centre_and_scale(rows: Array) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ from scipy.signal import correlate
 
 from stablets.estimators import kogon_williams
 from stablets.numerics import ecf
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 _BLOCK = 8_192
 _BURST = 11

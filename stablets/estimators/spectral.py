@@ -18,7 +18,7 @@ from stablets.estimators import kogon_williams, mcculloch, ustat
 from stablets.estimators.mle import fit as mle
 from stablets.estimators.robust import centre_and_scale
 from stablets.numerics import ecf
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 ALPHA_METHODS = ("ustat", "mle", "ecf", "quantile")
 _DECAYS = np.geomspace(0.03, 1.5, 5)  # -log|phi| at the five radii

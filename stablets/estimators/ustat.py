@@ -14,7 +14,7 @@ from stablets.distributions.engine import exponent
 from stablets.estimators import kogon_williams
 from stablets.estimators.estimate import Estimate, law_estimate
 from stablets.estimators.mle import fit as mle
-from stablets.numerics.arrays import Array, Seed
+from stablets.support.types import Array, Seed
 
 EXACT_UP_TO = 20_000
 _LEAST_ROWS = 10

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.tools.numdiff import approx_fprime
 
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 
 def rescale_params(model: Any, params: Array, unit: float, exog_units: Array) -> Array:

@@ -16,10 +16,10 @@ from stablets.estimators.robust import robust_scale
 from stablets.estimators.rosadi_deistler import SampleCodifference
 from stablets.models import data as checking
 from stablets.models.results import ChiSquareTest, Results, SeriesModel, critical_value
-from stablets.numerics import arrays
-from stablets.numerics.arrays import Array
 from stablets.plots import canvas, dependence
-from stablets.plots.tables import Report, header_table
+from stablets.support import checks, limits
+from stablets.support.types import Array
+from stablets.tables.report import Report, header_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -71,14 +71,14 @@ class Codifference(SeriesModel):
     def __init__(
         self, endog: Any, *, nlags: int = 20, grid: Any = None, weights: Any = "equal", missing: str = "raise"
     ):
-        self.nlags = arrays.whole_number("nlags", nlags, 1, arrays.MAX_LAGS)
+        self.nlags = checks.whole_number("nlags", nlags, 1, limits.MAX_LAGS)
         rows = max(checking.MIN_ROWS, 2 * self.nlags)
         self.data = checking.check(endog, missing, single=True, timed=True, min_rows=rows)
         self.grid = None if grid is None else check_grid(grid)
         if isinstance(weights, str):
-            self.weights: Any = arrays.one_of("weights", weights, ("equal", "exponential", "optimal"))
+            self.weights: Any = checks.one_of("weights", weights, ("equal", "exponential", "optimal"))
         else:
-            self.weights = arrays.frozen_array("weights", weights, 1)
+            self.weights = checks.frozen_array("weights", weights, 1)
             if (self.weights < 0).any() or not self.weights.any():
                 raise ValueError("weights must be non-negative, and not all zero")
 
@@ -109,7 +109,7 @@ class Codifference(SeriesModel):
         return self._fit(cov_type, process, 0)
 
     def _fit(self, cov_type: str, process: StableProcess | None, model_df: int) -> CodifferenceResults:
-        arrays.one_of("cov_type", cov_type, ("iid", "model", "hac"))
+        checks.one_of("cov_type", cov_type, ("iid", "model", "hac"))
         optimal = isinstance(self.weights, str) and self.weights == "optimal"
         if process is not None and not isinstance(process, StableProcess):
             raise TypeError(f"process must be a StableProcess, not {type(process).__name__}")
@@ -235,7 +235,7 @@ class CodifferenceResults(Results):
         For the residuals of a fitted ARMA, each coefficient takes up to one degree of freedom: one at
         alpha 2, and less the heavier the tails. So `df` need not be whole.
         """
-        count = arrays.whole_number("lags", self.model.nlags if lags is None else lags, 1, arrays.MAX_LAGS)
+        count = checks.whole_number("lags", self.model.nlags if lags is None else lags, 1, limits.MAX_LAGS)
         if count > self.model.nlags:
             raise ValueError(f"lags is {count}, but only nlags={self.model.nlags} were estimated")
         if count - self._absorbed < 0.5:
@@ -276,7 +276,7 @@ class CodifferenceResults(Results):
         A good grid ends before the curves drift or turn erratic.
         """
         ax, grid = canvas.one_panel(ax), self._sample.grid
-        asked = [arrays.whole_number("lags", k, 1, arrays.MAX_LAGS) for k in np.atleast_1d(lags)]
+        asked = [checks.whole_number("lags", k, 1, limits.MAX_LAGS) for k in np.atleast_1d(lags)]
         chosen = [k for k in asked if k <= self.model.nlags]
         if not chosen:
             raise ValueError(f"lags must not pass nlags={self.model.nlags}")

@@ -11,8 +11,8 @@ import pandas as pd
 
 from stablets.estimators.robust import centre_and_scale
 from stablets.models import dates
-from stablets.numerics import arrays
-from stablets.numerics.arrays import Array
+from stablets.support import checks, limits
+from stablets.support.types import Array
 
 MIN_ROWS = 10
 
@@ -66,9 +66,9 @@ def as_frame(values: Any, role: str = "endog") -> pd.DataFrame:
         frame = pd.DataFrame(array, copy=False)
         numbered = frame.shape[1] > 1 or role == "exog"
         frame.columns = [f"{stem}{k + 1}" if numbered else stem for k in range(frame.shape[1])]
-    arrays.whole_number(f"the number of columns of {role}", frame.shape[1], 1, arrays.MAX_COLUMNS)
-    arrays.whole_number(f"the number of rows of {role}", len(frame), 0, arrays.MAX_ROWS)
-    arrays.whole_number(f"the number of values in {role}", frame.size, 0, arrays.MAX_CELLS)
+    checks.whole_number(f"the number of columns of {role}", frame.shape[1], 1, limits.MAX_COLUMNS)
+    checks.whole_number(f"the number of rows of {role}", len(frame), 0, limits.MAX_ROWS)
+    checks.whole_number(f"the number of values in {role}", frame.size, 0, limits.MAX_CELLS)
     if (twice := pd.Index([str(name) for name in frame.columns]).duplicated()).any():
         raise ValueError(f"{role} has two columns named {frame.columns[twice][0]!r}")
     if (frame.dtypes == np.float64).all():
@@ -98,7 +98,7 @@ def check(
     endog: Any, missing: str = "raise", *, single: bool = False, timed: bool = False, min_rows: int = MIN_ROWS
 ) -> Data:
     """Check `endog`. `single` demands one column, and `timed` an index in time order."""
-    arrays.one_of("missing", missing, ("raise", "drop"))
+    checks.one_of("missing", missing, ("raise", "drop"))
     frame = as_frame(endog)
     if single and frame.shape[1] > 1:
         raise ValueError(f"endog must be one series, but it has {frame.shape[1]} columns")

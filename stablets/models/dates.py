@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pandas.tseries import offsets
 
-from stablets.numerics.arrays import MAX_HORIZON
+from stablets.support.limits import MAX_HORIZON
 
 
 def label_text(label: Any) -> str:

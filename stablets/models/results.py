@@ -18,10 +18,10 @@ from statsmodels.base.model import LikelihoodModelResults
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from stablets.models.data import Data
-from stablets.numerics import arrays
-from stablets.numerics.arrays import Array
-from stablets.plots.tables import Report, Table, frame_table
 from stablets.storage import archive
+from stablets.support import checks
+from stablets.support.types import Array
+from stablets.tables.report import Report, Table, frame_table
 
 MAX_COVARIANCE = 3_000
 
@@ -53,7 +53,7 @@ def parameter_vector(role: str, given: Any, names: list[str]) -> Array:
         raise TypeError(f"{role} must be a dict by parameter name, such as {{'alpha': 1.7}}")
     if unknown := [key for key in given.keys() if key not in names]:  # noqa: SIM118  (a Series iterates values)
         raise ValueError(f"{role} names {unknown}, but the parameters are {names}")
-    return np.array([arrays.real_number(f"{role}[{n!r}]", given[n]) if n in given else np.nan for n in names])
+    return np.array([checks.real_number(f"{role}[{n!r}]", given[n]) if n in given else np.nan for n in names])
 
 
 def fixed_vector(fixed: Any, names: list[str], symmetric: bool) -> Array:
@@ -199,7 +199,7 @@ class Results(ABC):
             which = np.flatnonzero([_mentions(joined, str(name)) for name in names])
         else:
             matrix, *rest = constraints if isinstance(constraints, tuple) else (constraints,)
-            matrix = np.atleast_2d(arrays.real_array("r_matrix", matrix))
+            matrix = np.atleast_2d(checks.real_array("r_matrix", matrix))
             if matrix.shape[1] != len(names):
                 raise ValueError(f"r_matrix must have {len(names)} columns, not {matrix.shape[1]}")
             which = np.flatnonzero(matrix.any(axis=0))
@@ -283,7 +283,7 @@ def _mentions(text: str, name: str) -> bool:
 
 def critical_value(alpha: float) -> float:
     """The two-sided normal critical value."""
-    return float(norm.isf(arrays.probabilities("alpha", alpha, closed=False) / 2))
+    return float(norm.isf(checks.probabilities("alpha", alpha, closed=False) / 2))
 
 
 def coefficient_table(params: pd.Series, errors: Array, alpha: float, title: str = "") -> Table:

@@ -16,10 +16,10 @@ from stablets.estimators import kogon_williams, spectral
 from stablets.estimators.robust import centre_and_scale
 from stablets.models import data as checking
 from stablets.models.results import Model, Results
-from stablets.numerics import arrays, parallel
-from stablets.numerics.arrays import Array, Seed
 from stablets.plots import canvas, multivariate
-from stablets.plots.tables import Report, frame_table, header_table
+from stablets.support import checks, limits, parallel
+from stablets.support.types import Array, Seed
+from stablets.tables.report import Report, frame_table, header_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -63,10 +63,10 @@ class SpectralModel(Model):
         if isinstance(points, numbers.Number):
             if dim > 3:
                 raise ValueError(f"default points exist in up to 3 dimensions; for {dim} columns pass unit vectors")
-            points = spectral.spread_points(arrays.whole_number("points", points, dim + 1, _MAX_POINTS), dim)
+            points = spectral.spread_points(checks.whole_number("points", points, dim + 1, _MAX_POINTS), dim)
         self.points = unit_vectors(points)
-        arrays.whole_number("the number of points", len(self.points), 1, _MAX_POINTS)
-        arrays.whole_number("the number of columns", dim, 1, _MAX_POINTS // 2)
+        checks.whole_number("the number of points", len(self.points), 1, _MAX_POINTS)
+        checks.whole_number("the number of columns", dim, 1, _MAX_POINTS // 2)
         if self.points.shape[1] != dim:
             raise ValueError(f"points have {self.points.shape[1]} coordinates, but endog has {dim} columns")
         if (np.triu(self.points @ self.points.T, 1) > 1 - 1e-12).any():
@@ -103,13 +103,13 @@ class SpectralModel(Model):
         -------
         SpectralResults
         """
-        arrays.one_of("method", method, ("gls", "nnls"))
+        checks.one_of("method", method, ("gls", "nnls"))
         alpha = (
-            arrays.one_of("alpha", alpha, spectral.ALPHA_METHODS)
+            checks.one_of("alpha", alpha, spectral.ALPHA_METHODS)
             if isinstance(alpha, str)
-            else arrays.tail_index(alpha)
+            else checks.tail_index(alpha)
         )
-        count = arrays.whole_number("draws", draws, 10, arrays.MAX_DRAWS)
+        count = checks.whole_number("draws", draws, 10, limits.MAX_DRAWS)
         checking.warn_of_heavy_ties(self.data)
         scales = centre_and_scale(self.data.rows)[1]
         if scales.max() > 30 * scales.min():

@@ -18,10 +18,10 @@ from stablets.estimators.mle import fit as mle
 from stablets.estimators.robust import largest_tie
 from stablets.models import data as checking
 from stablets.models.results import HasLikelihood, Results, SeriesModel, fixed_vector, warn_if
-from stablets.numerics import arrays, parallel
-from stablets.numerics.arrays import Array, Seed
 from stablets.plots import canvas, univariate
-from stablets.plots.tables import Report, header_table
+from stablets.support import checks, limits, parallel
+from stablets.support.types import Array, Seed
+from stablets.tables.report import Report, header_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -106,7 +106,7 @@ class StableModel(SeriesModel):
         -------
         StableResults
         """
-        arrays.one_of("method", method, list(METHODS))
+        checks.one_of("method", method, list(METHODS))
         held = fixed_vector(fixed, NAMES, self.symmetric or method == "mlp")
         alpha, beta, scale, loc = np.where(np.isnan(held), [2, 0, 1, 0], held)
         Stable(alpha, beta, scale=scale, loc=loc)
@@ -115,7 +115,7 @@ class StableModel(SeriesModel):
         if frequencies is not None and method != "mlp":
             raise ValueError('frequencies applies only to method="mlp"')
         least = max(1, int(np.isnan(held[[0, 2]]).sum()))
-        count = arrays.whole_number("frequencies", 15 if frequencies is None else frequencies, least, 1_000)
+        count = checks.whole_number("frequencies", 15 if frequencies is None else frequencies, least, 1_000)
         estimate = _estimate(self.data.rows[0], method, held, count)
         if method != "mle":
             estimate = _with_ties_reported(estimate, self.data.rows[0])
@@ -165,7 +165,7 @@ class StableResults(Results, HasLikelihood):
         known law would accept far too often. The frame has rows "ks" and "ad", and columns "statistic"
         and "pvalue".
         """
-        count = arrays.whole_number("draws", draws, 1, arrays.MAX_DRAWS)
+        count = checks.whole_number("draws", draws, 1, limits.MAX_DRAWS)
         observed = _distances(self.model.data.rows[0], self.dist)
         settings = (self._values(), self.nobs, self.method, self._fixed, self._frequencies)
         tasks = [(seed, *settings) for seed in parallel.seeds(rng, count)]

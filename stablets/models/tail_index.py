@@ -10,7 +10,7 @@ import pandas as pd
 
 from stablets.estimators import ustat
 from stablets.models import data as checking
-from stablets.numerics.arrays import Seed
+from stablets.support.types import Seed
 
 
 @dataclass(frozen=True, eq=False)

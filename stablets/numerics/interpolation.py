@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 
 @cache

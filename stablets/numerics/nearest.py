@@ -10,8 +10,8 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
-from stablets.numerics import arrays
-from stablets.numerics.arrays import Array
+from stablets.support import checks, limits
+from stablets.support.types import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ def near_pd(matrix: Any, *, keep_diagonal: bool = True, floor: float = 1e-8) -> 
            [0.1573, 0.7607, 1.    ]])
     """
     given = symmetric_matrix("matrix", matrix)
-    if not 0 <= arrays.real_number("floor", floor) < 1:
+    if not 0 <= checks.real_number("floor", floor) < 1:
         raise ValueError(f"floor must be in [0, 1), not {floor}")
     floor = max(floor, 1e-15 * len(given))  # any lower and a Cholesky factor is not assured
     if keep_diagonal and (np.diag(given) <= 0).any():
@@ -96,10 +96,10 @@ def near_pd(matrix: Any, *, keep_diagonal: bool = True, floor: float = 1e-8) -> 
 
 def symmetric_matrix(name: str, matrix: Any) -> Array:
     """A finite square copy, symmetric up to rounding on input and exactly so on output."""
-    values = arrays.frozen_array(name, matrix, 2)
+    values = checks.frozen_array(name, matrix, 2)
     if values.shape[0] != values.shape[1] or not values.size:
         raise ValueError(f"{name} must be square, not of shape {values.shape}")
-    arrays.whole_number(f"the size of {name}", len(values), 1, arrays.MAX_COLUMNS)
+    checks.whole_number(f"the size of {name}", len(values), 1, limits.MAX_COLUMNS)
     unit = np.sqrt(np.abs(np.diag(values)))
     if (np.abs(values - values.T) > 1e-8 * (np.outer(unit, unit) + np.abs(values))).any():
         raise ValueError(f"{name} must be symmetric")

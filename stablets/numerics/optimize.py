@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 
 @dataclass(frozen=True)

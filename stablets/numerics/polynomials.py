@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.signal import lfilter, lfiltic
 
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 
 def lag_polynomial(coefficients: Array) -> Array:

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 _legendre = cache(np.polynomial.legendre.leggauss)
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 
 def solve_increasing(

@@ -1,1 +1,1 @@
-"""Figures and summary tables, drawn from numbers handed to them."""
+"""Figures, drawn from numbers handed to them."""

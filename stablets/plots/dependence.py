@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stablets.numerics.arrays import Array
 from stablets.plots.canvas import BAND, DATA, MODEL, RIVAL, time_axis
+from stablets.support.types import Array
 
 
 def correlogram(ax: Any, values: Array, centre: Array, half_width: Array, theory: Array | None, title: str) -> None:

@@ -9,8 +9,8 @@ import pandas as pd
 
 from stablets.distributions.amplitude import Amplitude
 from stablets.distributions.elliptical import EllipticalStable
-from stablets.numerics.arrays import Array
 from stablets.plots.canvas import DATA, MODEL, label
+from stablets.support.types import Array
 
 _MOST_NAMES = 35
 

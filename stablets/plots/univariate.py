@@ -9,8 +9,8 @@ import pandas as pd
 from scipy.stats import norm
 
 from stablets.distributions.continuous import Continuous
-from stablets.numerics.arrays import Array
 from stablets.plots.canvas import DATA, MODEL, RIVAL, thinned, time_axis
+from stablets.support.types import Array
 
 
 def density(ax: Any, x: Array, law: Continuous) -> None:

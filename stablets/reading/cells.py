@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from stablets.numerics.arrays import MAX_COLUMNS
+from stablets.support.limits import MAX_COLUMNS
 
 MAX_BYTES = 200 * 2**20
 MAX_CELLS = 30_000_000

@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 
 from stablets.models.dates import label_text
-from stablets.numerics import arrays
 from stablets.reading import columns as choosing
 from stablets.reading import values
 from stablets.reading.cells import PartlyRead, read_grid
 from stablets.reading.columns import Column
 from stablets.reading.table import find_table
+from stablets.support import checks, limits
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,9 +69,9 @@ def read_returns(
     date,acme
     2024-01-03,9.53
     """
-    arrays.one_of("kind", kind, ("auto", "prices", "returns"))
+    checks.one_of("kind", kind, ("auto", "prices", "returns"))
     if decimal is not None:
-        arrays.one_of("decimal", decimal, (".", ","))
+        checks.one_of("decimal", decimal, (".", ","))
     given = [path_or_paths] if isinstance(path_or_paths, str | os.PathLike) else list(path_or_paths)
     wanted = None if columns is None else [str(c) for c in ([columns] if np.isscalar(columns) else columns)]
     if not given or wanted == []:
@@ -90,7 +90,7 @@ def read_returns(
         raise ValueError(
             f"no column is named {absent[0]!r}; columns (--columns) can be among {list(dict.fromkeys(offered))[:60]}"
         )
-    arrays.whole_number("the number of columns", len(found), 1, arrays.MAX_COLUMNS)
+    checks.whole_number("the number of columns", len(found), 1, limits.MAX_COLUMNS)
     frame = _join(sorted(found, key=lambda s: s.asked_as), notes)
     for alarm in alarms:
         warnings.warn(alarm, UserWarning, stacklevel=2)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 MISSING = {
     "",

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stablets import __version__
 from stablets.storage import labels, schema
 from stablets.storage.atomic import replacing
+from stablets.version import __version__
 
 VERSION = 1
 MAX_BYTES = 16 * 2**30

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from stablets.numerics.arrays import Array
 from stablets.numerics.quadrature import gauss_panels
+from stablets.support.types import Array
 
 _NEAR_ONE = 0.02
 _UNIT_NODES, _UNIT_WEIGHTS = gauss_panels([0, 1], 12)

@@ -13,9 +13,9 @@ from functools import cached_property
 import numpy as np
 
 from stablets.distributions.engine import exponent
-from stablets.numerics.arrays import Array
 from stablets.numerics.interpolation import chebyshev_basis
 from stablets.numerics.quadrature import gauss_panels
+from stablets.support.types import Array
 
 MIN_ALPHA = 0.2
 PANEL_NODES = 10

@@ -16,9 +16,10 @@ from scipy.special import gammainc, gammaincc, gammaln
 
 from stablets.distributions.engine import exponent, fourier
 from stablets.distributions.engine.standard import standard
-from stablets.numerics.arrays import Array, log_complement
+from stablets.numerics.arrays import log_complement
 from stablets.numerics.interpolation import AdaptiveTable
 from stablets.numerics.quadrature import gauss_panels, log_sum_exp
+from stablets.support.types import Array
 
 MIN_ALPHA = 2 * fourier.MIN_ALPHA
 _TERMS = np.arange(1, 61)

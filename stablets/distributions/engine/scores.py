@@ -7,8 +7,8 @@ from scipy.sparse import csr_array
 
 from stablets.distributions.engine import fourier, tails
 from stablets.distributions.engine.standard import standard
-from stablets.numerics.arrays import Array
 from stablets.numerics.interpolation import chebyshev_basis
+from stablets.support.types import Array
 
 _FLOOR = 1e-11  # a table value below this is mostly rounding
 _LARGEST = 1e100

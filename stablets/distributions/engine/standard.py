@@ -8,10 +8,11 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri
 
 from stablets.distributions.engine import fourier, tails, zolotarev
-from stablets.numerics.arrays import Array, log_complement
+from stablets.numerics.arrays import log_complement
 from stablets.numerics.interpolation import AdaptiveTable, chebyshev_basis, horner
 from stablets.numerics.quadrature import gauss_panels
 from stablets.numerics.roots import solve_increasing
+from stablets.support.types import Array
 
 _PDF, _TAIL = 0, 1
 _FEW_NODES = 512  # tail points at a time, each of which takes a row of quadrature nodes

@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from stablets.distributions.engine import exponent
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 _STEP = 0.2
 _V = np.arange(-5.2, 3.9, _STEP)

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import expit
 
 from stablets.distributions.engine import exponent
-from stablets.numerics.arrays import Array
 from stablets.numerics.quadrature import gauss_panels, log_sum_exp
+from stablets.support.types import Array
 
 
 def log_functions(alpha: float, beta: float, y: Array, origin: float, *, count: int = 3) -> Array:

@@ -14,7 +14,7 @@ import numpy as np
 from stablets.estimators.elliptical.estimate import EllipticalEstimate, Influence
 from stablets.estimators.robust import centre_and_scale
 from stablets.numerics import ecf
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 _UNIT_FREQUENCIES = (1.2, 0.3, 0.8, 0.55, 0.7)  # alpha's two, the diagonal, the pairs, the location
 

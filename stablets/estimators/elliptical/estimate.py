@@ -10,7 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 
 @dataclass(frozen=True, eq=False)

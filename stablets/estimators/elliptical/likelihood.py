@@ -16,8 +16,8 @@ from stablets.distributions.elliptical import radii
 from stablets.distributions.engine.radial import MIN_ALPHA, radial
 from stablets.estimators.elliptical.estimate import EllipticalEstimate, Influence
 from stablets.estimators.robust import centre_and_scale
-from stablets.numerics.arrays import Array
 from stablets.numerics.optimize import Point, maximize, solve_positive
+from stablets.support.types import Array
 
 # From (tail parameter, dim, radii) to the log density and its first two derivatives in log(radius^2).
 Family = Callable[[float, int, Array], Array]

@@ -10,8 +10,8 @@ from stablets.estimators import kogon_williams, omelchenko
 from stablets.estimators.kogon_williams import WaveFit
 from stablets.estimators.mle import fit as mle
 from stablets.numerics import ecf
-from stablets.numerics.arrays import Array
-from stablets.numerics.parallel import run
+from stablets.support.parallel import run
+from stablets.support.types import Array
 
 
 @dataclass(frozen=True, eq=False)

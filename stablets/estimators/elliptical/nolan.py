@@ -15,7 +15,7 @@ from stablets.distributions.engine.fourier import MIN_ALPHA
 from stablets.estimators.elliptical.estimate import EllipticalEstimate, Influence
 from stablets.estimators.elliptical.margins import Margins
 from stablets.estimators.elliptical.scales import LikelihoodScales, WaveScales
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 PAIRS = ("ratio", "sum", "difference", "regression")
 _NEAR, _FAR = np.sqrt(2) * np.cos(np.pi / 8), np.sqrt(2) * np.sin(np.pi / 8)

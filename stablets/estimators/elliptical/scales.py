@@ -7,7 +7,7 @@ import numpy as np
 from stablets.distributions.engine.scores import log_density_derivatives
 from stablets.estimators.omelchenko import projection
 from stablets.numerics import ecf
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 _RUNG = 2.25  # the ratio of -log phi from one frequency to the next
 _BELOW, _WINDOW, _MAX_RUNGS = 3, 5, 36

@@ -13,8 +13,8 @@ from stablets.estimators.mle.layout import Coordinates, Layout
 from stablets.estimators.mle.likelihood import Likelihood
 from stablets.estimators.mle.recursions import backcast
 from stablets.estimators.robust import centre_and_scale, largest_tie, robust_scale
-from stablets.numerics.arrays import Array
 from stablets.numerics.optimize import Maximum, Point, maximize, solve_positive
+from stablets.support.types import Array
 
 TIED = "values are tied at"
 

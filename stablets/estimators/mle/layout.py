@@ -10,7 +10,7 @@ import numpy as np
 
 from stablets.distributions.engine.fourier import MIN_ALPHA
 from stablets.numerics import polynomials
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 _EDGE = 0.9999  # how close to 1 a partial autocorrelation or a GARCH coefficient may come
 

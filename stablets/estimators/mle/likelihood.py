@@ -9,8 +9,8 @@ import numpy as np
 from stablets.distributions.engine.scores import log_density_derivatives
 from stablets.estimators.mle.layout import Layout
 from stablets.estimators.mle.recursions import Residuals, Scales
-from stablets.numerics.arrays import Array
 from stablets.numerics.optimize import Point
+from stablets.support.types import Array
 
 _BLOCK = 65_536
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from stablets.estimators.mle.layout import Blocks, Layout
 from stablets.estimators.robust import robust_scale
-from stablets.numerics.arrays import Array
 from stablets.numerics.polynomials import lag_polynomial, lagged, recurse
+from stablets.support.types import Array
 
 BACKCAST_ROWS = 75
 

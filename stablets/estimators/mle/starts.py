@@ -9,9 +9,9 @@ from stablets.estimators.mle.layout import Layout
 from stablets.estimators.mle.likelihood import Likelihood
 from stablets.estimators.mle.recursions import Residuals, Scales
 from stablets.estimators.robust import robust_scale
-from stablets.numerics.arrays import Array
 from stablets.numerics.optimize import solve_positive
 from stablets.numerics.polynomials import lagged, recurse, root_radius, shrink_roots
+from stablets.support.types import Array
 
 _RADIUS = 0.999
 # Each loss as a function of the squared residual, the power of that in its weights, and its smoothing in scales.

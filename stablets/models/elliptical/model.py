@@ -16,7 +16,8 @@ from stablets.estimators.elliptical.margins import fit_margins
 from stablets.models import data as checking
 from stablets.models.elliptical.results import METHODS, EllipticalResults
 from stablets.models.results import Model, warn_if
-from stablets.numerics import arrays, nearest
+from stablets.numerics import nearest
+from stablets.support import checks
 
 
 def parameter_names(columns: pd.Index) -> pd.Index:
@@ -90,9 +91,9 @@ class EllipticalModel(Model):
         -------
         EllipticalResults
         """
-        arrays.one_of("method", method, list(METHODS))
-        arrays.one_of("univariate", univariate, ("ecf", "mle"))
-        arrays.one_of("pairs", pairs, nolan.PAIRS)
+        checks.one_of("method", method, list(METHODS))
+        checks.one_of("univariate", univariate, ("ecf", "mle"))
+        checks.one_of("pairs", pairs, nolan.PAIRS)
         source, rows, names = self._alpha_source(alpha_estimator), self.data.rows, self.data.names
         if method != "moments" and (frequencies is not None or source != "mean"):
             raise ValueError('alpha_estimator and frequencies apply only to method="moments"')
@@ -137,7 +138,7 @@ class EllipticalModel(Model):
 def _two_frequencies(given: Any) -> tuple[float, float] | None:
     if given is None:
         return None
-    values = arrays.frozen_array("frequencies", given, 1)
+    values = checks.frozen_array("frequencies", given, 1)
     if values.size != 2 or (values <= 0).any() or values[0] == values[1]:
         raise ValueError(f"frequencies must be two different positive numbers, not {given!r}")
     return values[0], values[1]

@@ -20,10 +20,10 @@ from stablets.estimators.elliptical.margins import Margins, ellipticity_statisti
 from stablets.models.elliptical import summary as layout
 from stablets.models.results import ChiSquareTest, HasLikelihood, Results
 from stablets.models.stable import NAMES
-from stablets.numerics.arrays import Array
 from stablets.numerics.nearest import NearPD
 from stablets.plots import canvas, multivariate, univariate
-from stablets.plots.tables import Report, header_table
+from stablets.support.types import Array
+from stablets.tables.report import Report, header_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stablets.estimators.estimate import ALPHA_AT_TWO
-from stablets.plots.tables import Table, frame_table, header_table, range_table
+from stablets.tables.report import Table, frame_table, header_table, range_table
 
 FULL_UP_TO = 8
 _RIVAL_BUDGET = 3e8  # rows times columns squared; past this, call likelihoods()

@@ -12,7 +12,7 @@ from stablets.estimators.robust import centre_and_scale
 from stablets.models.series.dynamics import follow
 from stablets.models.series.results import SeriesResults
 from stablets.numerics import polynomials
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 NEEDS_EXOG = "it has regressors, whose next values are unknown"
 SPARE_FORECASTS = 4

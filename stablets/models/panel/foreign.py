@@ -13,7 +13,7 @@ from stablets.models.panel import filters
 from stablets.models.panel.filters import NEEDS_EXOG, SPARE_FORECASTS, Filter
 from stablets.models.series.results import SeriesResults
 from stablets.numerics import polynomials
-from stablets.numerics.arrays import Array
+from stablets.support.types import Array
 
 
 def as_filter(name: Any, results: Any) -> Filter:

@@ -21,7 +21,7 @@ from stablets.models.panel.results import EllipticalARMAResults
 from stablets.models.results import Model, warn_if
 from stablets.models.series.models import StableARMA, StableGARCH
 from stablets.models.series.specification import arma_order, garch_order
-from stablets.numerics import arrays, parallel
+from stablets.support import checks, parallel
 
 
 def _filter_column(y: pd.Series, order: Any, garch: Any, kind: str) -> tuple[Any, Filter]:
@@ -75,7 +75,7 @@ class EllipticalARMA(Model):
     ):
         self.order: Any = arma_order(order)
         self.garch = None if garch is None else garch_order(garch)
-        self.filter: Any = arrays.one_of("filter", filter, ("stable", "gaussian"))
+        self.filter: Any = checks.one_of("filter", filter, ("stable", "gaussian"))
         count = 4 + self.order[0] + self.order[2] + sum(self.garch or ())
         rows = sum(self.order[:2]) + max(checking.MIN_ROWS, 2 * count)
         self.data = checking.check(endog, missing, timed=True, min_rows=rows)

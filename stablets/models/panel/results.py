@@ -15,9 +15,9 @@ from stablets.models.elliptical import summary as layout
 from stablets.models.elliptical.results import EllipticalResults
 from stablets.models.panel.filters import Filter
 from stablets.models.results import Results, coefficient_table
-from stablets.numerics import arrays
-from stablets.numerics.arrays import Array, Seed
-from stablets.plots.tables import Report, Table, frame_table, header_table, range_table
+from stablets.support import checks, limits
+from stablets.support.types import Array, Seed
+from stablets.tables.report import Report, Table, frame_table, header_table, range_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -138,9 +138,9 @@ class EllipticalARMAResults(Results):
 
         The frame has a column a series, or with `repetitions` a column a (series, repetition).
         """
-        steps, names = (arrays.whole_number("nsimulations", nsimulations, 1, arrays.MAX_HORIZON), self.model.data.names)
-        count = arrays.whole_number("repetitions", 1 if repetitions is None else repetitions, 1, arrays.MAX_CELLS)
-        arrays.whole_number("the number of simulated values", steps * count * len(names), 1, arrays.MAX_CELLS)
+        steps, names = (checks.whole_number("nsimulations", nsimulations, 1, limits.MAX_HORIZON), self.model.data.names)
+        count = checks.whole_number("repetitions", 1 if repetitions is None else repetitions, 1, limits.MAX_CELLS)
+        checks.whole_number("the number of simulated values", steps * count * len(names), 1, limits.MAX_CELLS)
         self._require_future(np.ones(len(names)), steps)
         z = self.innovations.dist.rvs((steps, count), rng=rng)
         paths = np.hstack([f.paths(z[:, :, k]) for k, f in enumerate(self._filters)])

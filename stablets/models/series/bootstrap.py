@@ -9,8 +9,8 @@ import numpy as np
 from stablets.estimators.estimate import Estimate
 from stablets.estimators.mle import fit as mle
 from stablets.models.series.dynamics import Dynamics
-from stablets.numerics import parallel
-from stablets.numerics.arrays import Array, Seed
+from stablets.support import parallel
+from stablets.support.types import Array, Seed
 
 
 def _refit(seed: int, dynamics: Dynamics, params: Array, fixed: Array) -> Array:

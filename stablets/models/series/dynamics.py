@@ -10,8 +10,9 @@ from stablets.distributions.volatility import ScaleRecursion
 from stablets.estimators.mle.recursions import Residuals, Scales, backcast
 from stablets.models.series.prediction import Prediction
 from stablets.models.series.specification import Specification
-from stablets.numerics import arrays, polynomials
-from stablets.numerics.arrays import Array, Seed
+from stablets.numerics import polynomials
+from stablets.support import checks, limits
+from stablets.support.types import Array, Seed
 
 _BURN_IN = 1_000
 
@@ -66,7 +67,7 @@ class Dynamics:
         return follow(self.ar, self.part.ma, self.volatility(self.y.size), centre, later)
 
     def _draws(self, steps: int, count: int, rng: Seed, *, antithetic: bool = False) -> Array:
-        arrays.whole_number("steps times the number of paths", steps * count, 1, arrays.MAX_CELLS)
+        checks.whole_number("steps times the number of paths", steps * count, 1, limits.MAX_CELLS)
         generator = np.random.default_rng(rng)
         if count < 100:
             return self.law.rvs((steps, count), rng=generator)

@@ -12,8 +12,9 @@ from stablets.models import data as checking
 from stablets.models import dates
 from stablets.models.series.dynamics import Dynamics
 from stablets.models.series.prediction import Prediction
-from stablets.numerics import arrays, polynomials
-from stablets.numerics.arrays import Seed
+from stablets.numerics import polynomials
+from stablets.support import checks, limits
+from stablets.support.types import Seed
 
 
 class Forecasting:
@@ -36,7 +37,7 @@ class Forecasting:
             labels = dates.extended(own, beyond, index)[first:stop]
         if simulations is None:
             simulations = int(np.clip(2e7 / max(stop - origin, 1), 1_000, 20_000))
-        count = arrays.whole_number("simulations", simulations, 100, arrays.MAX_CELLS)
+        count = checks.whole_number("simulations", simulations, 100, limits.MAX_CELLS)
         future = checking.future_exog(exog, self.model.exog_data, beyond)
         return dynamics.predict(first, origin, labels, future, cumulative, count, 0 if rng is None else rng)
 
@@ -117,7 +118,7 @@ class Forecasting:
         """
         if not isinstance(steps, numbers.Real):
             steps = dates.position(self.model.data.index, steps, last=True) + 1 - self.nobs
-        stop = self.nobs + arrays.whole_number("steps", steps, 1, arrays.MAX_HORIZON)
+        stop = self.nobs + checks.whole_number("steps", steps, 1, limits.MAX_HORIZON)
         return self._predict(self.nobs, stop, self.nobs, exog, index, bool(cumulative), simulations, rng)
 
     def forecast(self, steps: Any = 1, **options: Any) -> pd.Series:
@@ -139,8 +140,8 @@ class Forecasting:
         date from which to branch off. `exog` holds the regressors for periods past the sample.
         A new series follows 1,000 discarded periods, too few for an autoregressive root above about 0.995.
         """
-        own, steps = (self.model.data.index, arrays.whole_number("nsimulations", nsimulations, 1, arrays.MAX_ROWS))
-        count = arrays.whole_number("repetitions", 1 if repetitions is None else repetitions, 1, arrays.MAX_CELLS)
+        own, steps = (self.model.data.index, checks.whole_number("nsimulations", nsimulations, 1, limits.MAX_ROWS))
+        count = checks.whole_number("repetitions", 1 if repetitions is None else repetitions, 1, limits.MAX_CELLS)
         ends = {"start": 0, None: 0, "end": self.nobs}
         origin = ends[anchor] if anchor in ends else dates.position(own, anchor)
         if origin > self.nobs:
@@ -156,6 +157,6 @@ class Forecasting:
 
     def impulse_responses(self, steps: int = 1, *, cumulative: bool = False) -> pd.Series:
         """The response to a unit innovation, from period 0 to period `steps`."""
-        count = arrays.whole_number("steps", steps, 0, arrays.MAX_HORIZON) + 1
+        count = checks.whole_number("steps", steps, 0, limits.MAX_HORIZON) + 1
         psi = polynomials.impulse_response(self._dynamics.ar, self._dynamics.part.ma, count)
         return pd.Series(psi.cumsum() if cumulative else psi, name=self.model.endog_names)

@@ -12,8 +12,8 @@ from stablets.models.results import SeriesModel, fixed_vector, parameter_vector,
 from stablets.models.series.results import SeriesResults, StableARMAResults, StableGARCHResults
 from stablets.models.series.specification import Specification, arma_order, garch_order, refuse_collinear
 from stablets.models.stable import warn_of_ties
-from stablets.numerics import arrays
-from stablets.numerics.arrays import Array
+from stablets.support import checks
+from stablets.support.types import Array
 
 R = TypeVar("R", bound=SeriesResults)
 
@@ -83,7 +83,7 @@ class TimeSeriesModel(SeriesModel, Generic[R]):
             if hasattr(start_params, "keys"):
                 start = parameter_vector("start_params", start_params, names)
             else:
-                start = arrays.frozen_array("start_params", start_params, 1)
+                start = checks.frozen_array("start_params", start_params, 1)
             if start.size != len(names) or np.isnan(start := np.where(np.isnan(held), start, held)).any():
                 raise ValueError(f"start_params needs a value for each of {names}")
             start = start[order]
@@ -193,7 +193,7 @@ class StableGARCH(TimeSeriesModel[StableGARCHResults]):
         symmetric: bool = False,
         missing: str = "raise",
     ):
-        if not 0.1 <= arrays.positive_number("power", power) <= 4:
+        if not 0.1 <= checks.positive_number("power", power) <= 4:
             raise ValueError(f"power must be from 0.1 to 4, not {power}")
         spec = Specification(
             arma_order(order), trend, bool(symmetric), garch_order(garch), bool(asymmetric), float(power)

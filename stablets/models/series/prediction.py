@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from stablets.distributions.stable import Stable
-from stablets.numerics import arrays
-from stablets.numerics.arrays import Array
+from stablets.support import checks
+from stablets.support.types import Array
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,7 +51,7 @@ class Prediction:
 
     @staticmethod
     def _each(name: str, levels: Any, statistic: Callable[[float], pd.Series]) -> Any:
-        values = arrays.probabilities(name, levels, closed=False)
+        values = checks.probabilities(name, levels, closed=False)
         return pd.concat([statistic(float(v)) for v in values], axis=1) if values.ndim else statistic(float(values))
 
     def dist(self, position: int = 0) -> Stable:
@@ -77,7 +77,7 @@ class Prediction:
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Equal-tailed prediction intervals at level 1 - `alpha`, given the parameters."""
-        tail = float(arrays.probabilities("alpha", alpha, closed=False)) / 2
+        tail = float(checks.probabilities("alpha", alpha, closed=False)) / 2
         return self.quantile([tail, 1 - tail]).set_axis(["lower", "upper"], axis=1)
 
     def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
@@ -86,7 +86,7 @@ class Prediction:
 
     def value_at_risk(self, level: Any) -> Any:
         """The loss exceeded with probability `level`."""
-        return -self.quantile(arrays.probabilities("level", level, closed=False))
+        return -self.quantile(checks.probabilities("level", level, closed=False))
 
     def expected_shortfall(self, level: Any) -> Any:
         """The mean loss beyond the value at risk. From paths it is noisy, as the tail has no variance."""

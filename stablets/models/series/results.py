@@ -19,10 +19,11 @@ from stablets.models.series import bootstrap
 from stablets.models.series.dynamics import Dynamics
 from stablets.models.series.forecasting import Forecasting
 from stablets.models.stable import fixed_notes, warn_of_ties
-from stablets.numerics import arrays, polynomials
-from stablets.numerics.arrays import Array, Seed
+from stablets.numerics import polynomials
 from stablets.plots import canvas, univariate
-from stablets.plots.tables import Report, frame_table, header_table
+from stablets.support import checks, limits
+from stablets.support.types import Array, Seed
+from stablets.tables.report import Report, frame_table, header_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -143,9 +144,9 @@ class SeriesResults(Results, HasLikelihood, Forecasting):
         coefficients when the tail index is below 1.3, where Wald intervals are too short.
         """
         wald = super().conf_int(alpha)
-        if arrays.one_of("method", method, ("wald", "bootstrap")) == "wald":
+        if checks.one_of("method", method, ("wald", "bootstrap")) == "wald":
             return wald
-        count = arrays.whole_number("draws", draws, 19, arrays.MAX_DRAWS)
+        count = checks.whole_number("draws", draws, 19, limits.MAX_DRAWS)
         ends = bootstrap.intervals(self._dynamics, self._estimate, self._fixed, alpha, count, rng, n_jobs, progress)
         return pd.DataFrame(ends[self._order], index=wald.index)
 

@@ -10,7 +10,7 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from stablets.models import data as checking
 from stablets.models.series.models import StableARMA
-from stablets.numerics import arrays, parallel
+from stablets.support import checks, parallel
 
 
 class OrderSelection(NamedTuple):
@@ -62,8 +62,8 @@ def select_order(
     >>> st.select_order(y, max_ar=3, max_ma=1).order
     (2, 0)
     """
-    arrays.one_of("ic", ic, ("bic", "aic", "hqic"))
-    top = arrays.whole_number("max_ar", max_ar, 0, 12), arrays.whole_number("max_ma", max_ma, 0, 12)
+    checks.one_of("ic", ic, ("bic", "aic", "hqic"))
+    top = checks.whole_number("max_ar", max_ar, 0, 12), checks.whole_number("max_ma", max_ma, 0, 12)
     largest = StableARMA(endog, order=top, **options)
     checking.warn_of_heavy_ties(largest.data)
     y, x = largest.endog, largest.exog

@@ -10,20 +10,20 @@ import numpy as np
 from scipy.linalg import qr
 
 from stablets.estimators.mle.layout import Layout
-from stablets.numerics import arrays
-from stablets.numerics.arrays import Array
+from stablets.support import checks, limits
+from stablets.support.types import Array
 
 
 def _orders(name: str, given: Any, lengths: tuple[int, ...], form: str) -> tuple[int, ...]:
     if np.ndim(np.array(given, dtype=object)) != 1 or len(given) not in lengths:
         raise ValueError(f"{name} must be {form}, not {given!r}")
-    return tuple(arrays.whole_number(f"each term of {name}", k, 0, arrays.MAX_ORDER) for k in given)
+    return tuple(checks.whole_number(f"each term of {name}", k, 0, limits.MAX_ORDER) for k in given)
 
 
 def arma_order(order: Any) -> tuple[int, int, int]:
     """(p, d, q) from (p, q) or (p, d, q)."""
     p, *middle, q = _orders("order", order, (2, 3), "(p, q) or (p, d, q)")
-    return p, arrays.whole_number("the order of differencing", sum(middle), 0, 2), q
+    return p, checks.whole_number("the order of differencing", sum(middle), 0, 2), q
 
 
 def garch_order(garch: Any) -> tuple[int, int]:
@@ -46,7 +46,7 @@ class Specification:
     power: float = 1.0
 
     def __post_init__(self) -> None:
-        arrays.one_of("trend", self.trend, ("n", "c", "t", "ct"))
+        checks.one_of("trend", self.trend, ("n", "c", "t", "ct"))
         if "t" in self.trend and self.order[1] > (self.trend == "t"):
             raise ValueError(
                 f'differencing leaves trend="{self.trend}" unidentified; use "c", the constant of the differences'

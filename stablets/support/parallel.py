@@ -12,7 +12,7 @@ from joblib import Parallel, delayed
 from joblib.parallel import get_active_backend
 from tqdm.auto import tqdm
 
-from stablets.numerics.arrays import Seed
+from stablets.support.types import Seed
 
 T = TypeVar("T")
 

@@ -1,0 +1,1 @@
+"""What every layer uses: types, limits, argument checks, findings and parallel work."""

@@ -1,0 +1,1 @@
+"""Summary tables, formatted from what is handed to them."""
