@@ -39,5 +39,9 @@ ByName: TypeAlias = "pd.Series | Mapping[str, float]"
 # A position, or a date such as "2018-12-31".
 When: TypeAlias = "int | str | datetime.date | np.datetime64 | pd.Period"
 Labels: TypeAlias = "pd.Index | Sequence[Hashable]"
-ARMAOrder: TypeAlias = tuple[int, int] | tuple[int, int, int] | Sequence[int]
+# An order, or a list of lags.
+Lags: TypeAlias = int | Sequence[int]
+ARMAOrder: TypeAlias = tuple[Lags, Lags] | tuple[Lags, int, Lags] | Sequence[Lags]
+SeasonalOrder: TypeAlias = tuple[Lags, int, Lags, int]
+Dist: TypeAlias = Literal["stable", "tempered"]
 GARCHOrder: TypeAlias = tuple[int, int] | Sequence[int]
