@@ -1,0 +1,1 @@
+"""Dates: how they are spelled, and the calendar that an index follows."""
