@@ -1,0 +1,184 @@
+"""A correlation matrix that moves, and that needs no variance.
+
+Engle's (2002) recursion is fed with rows whose length is bounded by the weights of a Student t scatter matrix::
+
+    s[t] = u[t] sqrt(gain (d + 4) / (4 + u[t]' S^-1 u[t]))
+    Q[t] = (1 - a - b) S + a s[t-1] s[t-1]' + b Q[t-1]
+
+Q[t] scaled to a unit diagonal is the correlation. Nothing here holds a matrix for each period.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.signal import lfilter
+
+from stablets.distributions.engine.radial import mixing_draws
+from stablets.support.types import Array
+
+DF = 4
+_BLOCK = 64
+
+
+@dataclass(frozen=True, eq=False)
+class News:
+    """Bounded rows, (columns, periods), with a gap filled by its regression on the rest of its period.
+
+    `unseen` holds the variances that this leaves out, and is None without gaps.
+    """
+
+    rows: Array
+    unseen: Array | None
+
+    @property
+    def squares(self) -> Array:
+        """What each period adds to the diagonal."""
+        return self.rows**2 if self.unseen is None else self.rows**2 + self.unseen
+
+
+def gap_patterns(gaps: Array) -> Iterator[tuple[Array, Array]]:
+    """Each set of columns that is missing in some period, with the periods in which just those are."""
+    periods = np.flatnonzero(gaps.any(axis=0))
+    keys, which = np.unique(np.packbits(gaps[:, periods], axis=0), axis=1, return_inverse=True)
+    for k in range(keys.shape[1] if periods.size else 0):
+        alike = periods[which.ravel() == k]
+        yield np.flatnonzero(gaps[:, alike[0]]), alike
+
+
+def filled_rows(u: Array, precision: Array, patterns: list[tuple[Array, Array]]) -> tuple[Array, Array, list[Array]]:
+    """`u` with its gaps filled, each period's weight, and for each pattern the scatter that filling leaves out."""
+    observed = np.full(u.shape[1], len(u))
+    left_out = []
+    if patterns:
+        u = np.nan_to_num(u)
+        pull = precision @ u
+        for columns, periods in patterns:
+            left_out.append(np.linalg.inv(precision[columns[:, None], columns]))
+            u[columns[:, None], periods] = -left_out[-1] @ pull[columns[:, None], periods]
+            observed[periods] -= columns.size
+    distances = np.einsum("it,it->t", u, precision @ u)
+    return u, (observed + DF) / (DF + distances), left_out
+
+
+def remembered(b: float, deviations: Array) -> Array:
+    """``sum b^k deviations[t - 1 - k]`` along the last axis, for each period and the next."""
+    padded = np.concatenate([deviations, np.zeros((*deviations.shape[:-1], 1))], axis=-1)
+    return lfilter([0.0, 1.0], [1.0, -b], padded)
+
+
+@dataclass(frozen=True, eq=False)
+class MovingCorrelation:
+    """`scatter` is S, the level that Q reverts to. `gain` makes it the mean of the bounded rows' products."""
+
+    a: float
+    b: float
+    scatter: Array
+    gain: float
+
+    @cached_property
+    def _precision(self) -> Array:
+        return np.linalg.inv(self.scatter)
+
+    def news(self, u: Array) -> News:
+        """From standardised innovations (columns, periods), with NaN for gaps."""
+        patterns = list(gap_patterns(np.isnan(u)))
+        filled, weights, left_out = filled_rows(u, self._precision, patterns)
+        unseen = np.zeros(u.shape) if patterns else None
+        if unseen is not None:
+            for (columns, periods), scatter in zip(patterns, left_out):
+                unseen[columns[:, None], periods] = np.diag(scatter)[:, None]
+        return News(filled * np.sqrt(self.gain * weights), unseen)
+
+    def diagonals(self, news: News, columns: Array | slice = slice(None)) -> Array:
+        """The diagonal of Q in each period and the next: (columns, periods + 1)."""
+        level = np.diag(self.scatter)[columns, None]
+        return level + self.a * remembered(self.b, news.squares[columns] - level)
+
+    def pair(self, news: News, i: int, j: int) -> Array:
+        """The correlation of two columns in each period and the next."""
+        if i == j:
+            return np.ones(news.rows.shape[1] + 1)
+        level = self.scatter[i, j]
+        cross = level + self.a * remembered(self.b, news.rows[i] * news.rows[j] - level)
+        return cross / np.sqrt(self.diagonals(news, np.array([i, j])).prod(axis=0))
+
+    def next_matrix(self, news: News) -> Array:
+        """Q in the period after the news."""
+        weights = self.a * self.b ** np.arange(news.rows.shape[1] - 1, -1.0, -1)
+        weighted = news.rows * np.sqrt(weights)
+        out = (1 - weights.sum()) * self.scatter + weighted @ weighted.T
+        if news.unseen is not None:
+            out[np.diag_indices_from(out)] += news.unseen @ weights
+        return out
+
+    def quadratic(self, news: News, columns: Array, exposures: Array) -> Array:
+        """``x' R x`` in each period and the next, for the `exposures` x to some `columns`: (columns, periods + 1)."""
+        v = exposures / np.sqrt(self.diagonals(news, columns))
+        rows = np.pad(news.rows[columns], ((0, 0), (0, 1)))
+        target_share = 1 - self.a * remembered(self.b, np.ones(news.rows.shape[1]))
+        out = target_share * np.einsum("it,it->t", v, self.scatter[np.ix_(columns, columns)] @ v)
+        if news.unseen is not None:
+            out += self.a * np.einsum("it,it->t", v * v, remembered(self.b, news.unseen[columns]))
+        # Rows before a block are folded into one matrix; those within it enter by their inner products.
+        ages = np.subtract.outer(np.arange(_BLOCK), np.arange(_BLOCK)) - 1
+        within = np.where(ages >= 0, self.b ** np.maximum(ages, 0), 0.0)
+        earlier = np.zeros((columns.size, columns.size))
+        for start in range(0, out.size, _BLOCK):
+            block = slice(start, start + _BLOCK)
+            own, new = v[:, block], rows[:, block]
+            size = own.shape[1]
+            fading = self.b ** np.arange(size)
+            recent = ((own.T @ new) ** 2 * within[:size, :size]).sum(axis=1)
+            out[block] += self.a * (fading * np.einsum("it,it->t", own, earlier @ own) + recent)
+            earlier = self.b**size * earlier + (new * fading[::-1]) @ new.T
+        return out
+
+    def matrices(self, news: News, columns: Array) -> Iterator[Array]:
+        """Q of some columns, period by period."""
+        target = self.scatter[np.ix_(columns, columns)]
+        matrix = target
+        for t, row in enumerate(news.rows[columns].T):
+            yield matrix
+            matrix = (1 - self.a - self.b) * target + self.a * np.outer(row, row) + self.b * matrix
+            if news.unseen is not None:
+                matrix[np.diag_indices_from(matrix)] += self.a * news.unseen[columns, t]
+
+    def expected(self, first: Array, columns: Array, step: int) -> Array:
+        """Q of some columns, `step` periods after it was `first`, if the news keeps agreeing with it."""
+        chosen = np.ix_(columns, columns)
+        return self.scatter[chosen] + (self.a + self.b) ** step * (first[chosen] - self.scatter[chosen])
+
+    def simulate(self, alpha: float, first: Array, steps: int, count: int, rng: np.random.Generator) -> Array:
+        """Elliptical stable rows with unit scales, (steps, paths, columns), from a period in which Q is `first`.
+
+        Each path's Q is a sum of known matrices and of its own rows' products, so a normal draw with that
+        covariance is a sum of independent terms, and no path needs a factorisation.
+        """
+        dim = len(first)
+        roots = [np.linalg.cholesky(matrix).T for matrix in (first, self.scatter)]
+        memory = int(np.clip(np.log(1e-9) / np.log(max(self.b, 1e-9)), 1, steps))
+        rows = np.zeros((count, memory, dim))  # the latest, in a ring
+        weights = np.zeros(memory)
+        diagonal = np.tile(np.diag(first), (count, 1))
+        shares = np.array([1.0, 0.0])
+        out = np.empty((steps, count, dim))
+        for t in range(steps):
+            normal = np.zeros((count, dim))
+            for share, root in zip(shares, roots):
+                normal += np.sqrt(share) * rng.standard_normal((count, dim)) @ root
+            held = min(t, memory)
+            loadings = rng.standard_normal((count, 1, held)) * np.sqrt(weights[:held])
+            normal += (loadings @ rows[:, :held])[:, 0]
+            mixing = mixing_draws(alpha, rng.uniform(0, np.pi, count), rng.standard_exponential(count))
+            out[t] = u = np.sqrt(2 * mixing[:, None] / diagonal) * normal
+            distances = np.einsum("pi,pi->p", u @ self._precision, u)
+            rows[:, t % memory] = row = u * np.sqrt(self.gain * (dim + DF) / (DF + distances))[:, None]
+            weights *= self.b
+            weights[t % memory] = self.a
+            shares = self.b * shares + [0, 1 - self.a - self.b]
+            diagonal = (1 - self.a - self.b) * np.diag(self.scatter) + self.a * row**2 + self.b * diagonal
+        return out

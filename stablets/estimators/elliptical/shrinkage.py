@@ -1,0 +1,113 @@
+"""A well-conditioned correlation that needs no variance: a Student t scatter matrix with shrunk eigenvalues.
+
+The scatter matrix is proportional to the dispersion of any elliptical law. The shrinkage is Ledoit and
+Wolf's (2022) quadratic-inverse formula, which holds with more columns than rows too.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stablets.distributions.correlation import DF, filled_rows, gap_patterns
+from stablets.distributions.elliptical import to_correlation
+from stablets.estimators.elliptical import gaps
+from stablets.estimators.elliptical.estimate import EllipticalEstimate, Influence
+from stablets.estimators.elliptical.margins import Margins
+from stablets.support.types import Array
+
+_MOST_PASSES = 300
+_UNSETTLED = "the scatter matrix did not settle"
+
+
+def shrunk_spectrum(values: Array, nobs: float) -> Array:
+    """Eigenvalues, smallest first, of a scatter matrix of `nobs` rows, after shrinkage."""
+    dim = values.size
+    ratio = dim / nobs
+    rank = min(dim, int(nobs))
+    x = 1 / np.maximum(values[dim - rank :], 1e-12 * values[-1])
+    width = min(ratio, 1 / ratio) ** 0.7 / dim**0.35
+    distances = x - x[:, None]
+    kernel = x / (distances**2 + (width * x) ** 2)
+    odd = (kernel * distances).mean(axis=1)
+    even = (kernel * width * x).mean(axis=1)
+    if rank == dim:
+        shrunk = 1 / (x * ((1 - ratio) ** 2 + 2 * ratio * (1 - ratio) * odd + ratio**2 * (odd**2 + even**2)))
+    else:
+        shrunk = np.append(np.full(dim - rank, 1 / ((ratio - 1) * x.mean())), 1 / (x * (odd**2 + even**2)))
+    return shrunk * values.sum() / shrunk.sum()
+
+
+@dataclass(frozen=True, eq=False)
+class Scatter:
+    """`matrix` is shrunk. The rows' weights under it have the mean 1 / `gain`."""
+
+    matrix: Array
+    gain: float
+    problem: str
+
+
+def fit_scatter(u: Array) -> Scatter:
+    """For standardised columns (columns, n). Gaps are filled by their regression on the rest of their row (EM)."""
+    dim, n = u.shape
+    patterns = list(gap_patterns(np.isnan(u)))
+    nobs = float((~np.isnan(u)).sum() / dim) - 1
+    # Within sampling error at any size, and tighter where a pass is cheap.
+    tolerance = 1e-7 if u.size < 50_000 and not patterns else 0.01 / np.sqrt(n)
+    matrix = precision = np.eye(dim)
+    problem = _UNSETTLED
+    for _ in range(_MOST_PASSES):
+        # The weights come from the shrunk matrix, or new rows would get other weights than old ones.
+        filled, weights, left_out = filled_rows(u, precision, patterns)
+        weighted = filled * np.sqrt(weights / weights.sum())
+        sample = weighted @ weighted.T
+        for (columns, periods), scatter in zip(patterns, left_out):
+            sample[columns[:, None], columns] += scatter * (periods.size / n)
+        values, vectors = np.linalg.eigh(sample)
+        values = shrunk_spectrum(values, nobs)
+        before = matrix
+        root = vectors * np.sqrt(values)
+        matrix = root @ root.T
+        root = vectors / np.sqrt(values)
+        precision = root @ root.T
+        if np.abs(matrix - before).mean() < tolerance * np.diag(matrix).mean():
+            problem = ""
+            break
+    return Scatter(matrix, float(1 / filled_rows(u, precision, patterns)[1].mean()), problem)
+
+
+@dataclass(frozen=True, eq=False)
+class Shrinkage(EllipticalEstimate):
+    """The influence on a correlation is that of the scatter matrix before shrinkage."""
+
+    margins: Margins
+    scatter: Scatter
+
+    def influence(self, rows: Array) -> Influence:
+        by_alpha, by_log_scale, by_loc = self.margins.joint_influence(rows)
+        scale = self.margins.scales
+        dim = len(rows)
+        present = ~np.isnan(rows)
+        patterns = list(gap_patterns(~present))
+        u, weights, _ = filled_rows(self.margins.standardised(rows), np.linalg.inv(self.scatter.matrix), patterns)
+        distances = (present.sum(axis=0) + DF) / weights - DF
+        feedback = 1 - 2 * np.mean(weights * distances**2 / (DF + distances)) / (dim * (dim + 2))
+        s = u * np.sqrt(weights * self.scatter.gain / feedback) / np.sqrt(np.diag(self.scatter.matrix))[:, None]
+        correlation = to_correlation(self.scatter.matrix)
+
+        def entries(i: Array, j: Array) -> Array:
+            of_correlation = s[i] * s[j] - correlation[i, j, None] * (s[i] ** 2 + s[j] ** 2) / 2
+            if patterns:
+                of_correlation = gaps.over_all(of_correlation, present[i] & present[j])
+            of_scales = self.dispersion[i, j, None] * (by_log_scale[i] + by_log_scale[j])
+            return of_scales + (scale[i] * scale[j])[:, None] * of_correlation
+
+        return Influence(by_alpha, by_loc, entries)
+
+
+def fit(rows: Array, margins: Margins) -> Shrinkage:
+    """Alpha, the locations and the scales are the margins'."""
+    scatter = fit_scatter(margins.standardised(rows))
+    dispersion = to_correlation(scatter.matrix) * np.outer(margins.scales, margins.scales)
+    return Shrinkage(margins.alpha, margins.locations.copy(), dispersion, scatter.problem, margins, scatter)
