@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
 
 import numpy as np
 from scipy.special import digamma, gammaln, polygamma, xlogy
@@ -13,7 +12,7 @@ from stablets.distributions.continuous import Continuous
 from stablets.distributions.engine.radial import mixing_draws, radial
 from stablets.numerics.roots import solve_increasing
 from stablets.support import checks, limits
-from stablets.support.types import Array, Seed, Size
+from stablets.support.types import Array, Seed, Size, Values
 
 
 @dataclass(frozen=True)
@@ -79,10 +78,11 @@ class Amplitude(Continuous):
         with np.errstate(over="ignore"):
             return np.exp(solve_increasing(rising, -side * log_p, start, np.array(-745.0), np.array(710.0)))
 
-    def rvs(self, size: Size = None, *, rng: Seed = None) -> Any:
+    def rvs(self, size: Size = None, *, rng: Seed = None) -> Values:
         """Random draws."""
         generator = np.random.default_rng(rng)
-        angle, waiting = generator.uniform(0, np.pi, size), generator.standard_exponential(size)
+        angle = generator.uniform(0, np.pi, size)
+        waiting = generator.standard_exponential(size)
         mixing = mixing_draws(self.alpha, np.asarray(angle), np.asarray(waiting))
         return 2 * self.scale * np.sqrt(mixing * generator.standard_gamma(self.dim / 2, size))
 

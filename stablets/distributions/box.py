@@ -32,15 +32,20 @@ def box_probability(alpha: float, dispersion: Array, lower: Array, upper: Array,
     unit = np.sqrt(2 * np.diag(dispersion))
     order = np.argsort(ndtr(upper / unit) - ndtr(lower / unit))  # the tightest limits first
     factor = np.linalg.cholesky(2 * dispersion[np.ix_(order, order)])
-    lower, upper, dim = lower[order], upper[order], len(order)
+    lower = lower[order]
+    upper = upper[order]
+    dim = len(order)
     generator = np.random.default_rng(rng)
     engines = [qmc.Sobol(dim + 1, seed=generator) for _ in range(_SCRAMBLINGS)]
-    totals, count, batch = np.zeros(_SCRAMBLINGS), 0, 512
+    totals = np.zeros(_SCRAMBLINGS)
+    count = 0
+    batch = 512
     while True:
         for k, engine in enumerate(engines):
             u = np.clip(engine.random(batch).T, 1e-12, 1 - 1e-12)
             spread = np.sqrt(mixing_draws(alpha, np.pi * u[0], -np.log(u[1])))
-            normal, value = np.zeros((dim, batch)), np.ones(batch)
+            normal = np.zeros((dim, batch))
+            value = np.ones(batch)
             for i in range(dim):
                 mean = factor[i, :i] @ normal[:i]
                 low, high = (ndtr((limit[i] / spread - mean) / factor[i, i]) for limit in (lower, upper))

@@ -24,14 +24,18 @@ class LimitCovariance:
     """`psi` holds the weights until they are negligible, then at least as many more as the longest lag."""
 
     def __init__(self, psi: Array, memory: int, innovation: Stable, grid: Array, tolerance: float):
-        self.psi, self.memory, self.grid = psi, memory, grid
-        self.alpha, self.beta = innovation.alpha, innovation.beta * (innovation.alpha < 2)
+        self.psi = psi
+        self.memory = memory
+        self.grid = grid
+        self.alpha = innovation.alpha
+        self.beta = innovation.beta if innovation.alpha < 2 else 0.0
         self.unit = (innovation.scale * grid) ** self.alpha
         self.norm = self.unit * (np.abs(psi) ** self.alpha).sum()
         # The exponent is homogeneous, so pairs of frequencies in the same ratio share their sums.
         ratios = (grid / grid[:, None]).ravel()
         _, first, slots = np.unique(np.log(ratios).round(13), return_index=True, return_inverse=True)
-        self.ratios, self.slots = ratios[first], slots.reshape(grid.size, grid.size)
+        self.ratios = ratios[first]
+        self.slots = slots.reshape(grid.size, grid.size)
         self.head, self.decay = self._geometric_tail(tolerance)
         self._cache: dict[tuple[int, int], Array] = {}
 
@@ -61,7 +65,8 @@ class LimitCovariance:
         """Sums of ``E Z_U Z_V - 1`` and ``E Z_U conj Z_V - 1`` over the shifts that put U later than V."""
         if (lag_u, lag_v) in self._cache:
             return self._cache[lag_u, lag_v]
-        width, shifts = self.head + max(lag_u, lag_v), self.memory + lag_u
+        width = self.head + max(lag_u, lag_v)
+        shifts = self.memory + lag_u
         if width * shifts * self.ratios.size > _MAX_TERMS:
             raise ValueError(
                 'the process has too long a memory for its exact covariance: use fewer frequencies or cov_type="hac"'
@@ -82,13 +87,15 @@ class LimitCovariance:
             excess = (self._log_cf(block + v[:, cut]) - self._log_cf(block)) @ weights[cut]
             excess -= alone_v[:, cut].sum(axis=1)
             terms = np.expm1(excess.reshape(len(block), 2, -1)[:, :, self.slots] * self.unit[:, None])
-            terms[0] /= 2 if start == 0 else 1  # shift 0 is shared with the other half
+            if start == 0:
+                terms[0] /= 2  # shift 0 is shared with the other half
             total += terms.sum(axis=0)
         self._cache[lag_u, lag_v] = total
         return total
 
     def _long_run(self, lag_u: int, lag_v: int) -> tuple[Array, Array]:
-        one, other = self._half_sum(lag_u, lag_v), self._half_sum(lag_v, lag_u)
+        one = self._half_sum(lag_u, lag_v)
+        other = self._half_sum(lag_v, lag_u)
         return one[0] + other[0].T, one[1] + other[1].T.conj()
 
     def block(self, lag_a: int, lag_b: int, *, imaginary: bool = False) -> Array:

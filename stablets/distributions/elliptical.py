@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import numbers
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import betainc
 
@@ -15,10 +16,11 @@ from stablets.distributions import vectors
 from stablets.distributions.box import Probability, box_probability
 from stablets.distributions.engine.radial import mixing_draws, radial
 from stablets.distributions.stable import Stable
+from stablets.distributions.univariate import LawSequence
 from stablets.numerics import arrays
 from stablets.numerics.nearest import symmetric_matrix
 from stablets.support import checks
-from stablets.support.types import Array, Seed, Size
+from stablets.support.types import Array, ByColumn, Seed, Size, Values
 
 
 def to_correlation(dispersion: Array) -> Array:
@@ -34,6 +36,13 @@ def tail_dependence(alpha: float, correlation: Array) -> Array:
     if alpha == 2:
         return (correlation >= 1).astype(float)
     return betainc((alpha + 1) / 2, 0.5, np.clip((1 + correlation) / 2, 0, 1))
+
+
+def projected_sums(alpha: float, dispersion: Array, exposures: Array) -> LawSequence:
+    """The law of each partial sum of ``exposures[:, j]' X_j``, for independent elliptical X with location 0."""
+    squares = np.maximum(np.einsum("ij,ij->j", exposures, dispersion @ exposures), 0)
+    scales = np.cumsum(squares ** (alpha / 2)) ** (1 / alpha)
+    return LawSequence.of(Stable(alpha), np.zeros(scales.size), scales)
 
 
 def radii(centred: Array, factor: Array) -> Array:
@@ -78,10 +87,10 @@ class EllipticalStable:
     loc: Array
     names: vectors.Names
 
-    def __init__(self, alpha: float, dispersion: Any, *, loc: Any = None):
+    def __init__(self, alpha: float, dispersion: ArrayLike | pd.DataFrame, *, loc: ByColumn | None = None):
         matrix = symmetric_matrix("dispersion", dispersion)
         matrix.flags.writeable = False
-        names = tuple(dispersion.columns) if hasattr(dispersion, "columns") else None
+        names = tuple(dispersion.columns) if isinstance(dispersion, pd.DataFrame) else None
         object.__setattr__(self, "alpha", checks.tail_index(alpha))
         object.__setattr__(self, "dispersion", matrix)
         object.__setattr__(self, "loc", vectors.location(loc, len(matrix), names))
@@ -105,7 +114,7 @@ class EllipticalStable:
         """The dispersion scaled to a unit diagonal."""
         return to_correlation(self.dispersion)
 
-    def logpdf(self, x: ArrayLike) -> Any:
+    def logpdf(self, x: ArrayLike) -> Values:
         """The log density at points given along the last axis."""
         points = vectors.points("x", x, self.dim, self.names)
         rows = points.reshape(-1, self.dim)
@@ -115,37 +124,41 @@ class EllipticalStable:
         out = arrays.blockwise(radial(self.alpha, self.dim).log_density, r.reshape(points.shape[:-1]))
         return out - np.log(np.diag(self._factor)).sum()
 
-    def pdf(self, x: ArrayLike) -> Any:
+    def pdf(self, x: ArrayLike) -> Values:
         """The density at points given along the last axis."""
         return np.exp(self.logpdf(x))
 
-    def cf(self, u: ArrayLike) -> Any:
+    def cf(self, u: ArrayLike) -> Values:
         """The characteristic function at frequencies given along the last axis."""
         u = vectors.points("u", u, self.dim, self.names)
         return np.exp(1j * (u @ self.loc) - np.linalg.norm(u @ self._factor, axis=-1) ** self.alpha)
 
     def rvs(self, size: Size = None, *, rng: Seed = None) -> Array:
         """Random draws, of shape ``(*size, dim)``."""
-        generator, shape = np.random.default_rng(rng), vectors.draw_shape(size)
+        generator = np.random.default_rng(rng)
+        shape = vectors.draw_shape(size)
         mixing = mixing_draws(self.alpha, generator.uniform(0, np.pi, shape), generator.standard_exponential(shape))
         normal = generator.standard_normal((*shape, self.dim)) @ self._factor.T
         return self.loc + np.sqrt(2 * mixing)[..., None] * normal
 
-    def project(self, weights: Any) -> Stable:
+    def project(self, weights: ByColumn) -> Stable:
         """The law of the weighted sum of the coordinates."""
         w = vectors.weight_vector(weights, self.dim, self.names)
         return Stable(self.alpha, scale=float(np.linalg.norm(w @ self._factor)), loc=float(w @ self.loc))
 
-    def marginal(self, columns: Any) -> EllipticalStable:
+    def marginal(self, columns: Hashable | Iterable[Hashable]) -> EllipticalStable:
         """The joint law of some coordinates, given by name or position."""
-        chosen = [self._position(c) for c in ([columns] if np.isscalar(columns) else columns)]
+        wanted = columns if isinstance(columns, Iterable) and not isinstance(columns, str) else [columns]
+        chosen = [self._position(column) for column in wanted]
         if not chosen or len(set(chosen)) < len(chosen):
             raise ValueError("columns must be distinct, and at least one")
-        law = EllipticalStable(self.alpha, self.dispersion[np.ix_(chosen, chosen)], loc=self.loc[chosen])
-        object.__setattr__(law, "names", self.names and tuple(self.names[i] for i in chosen))
-        return law
+        dispersion = self.dispersion[np.ix_(chosen, chosen)]
+        if self.names is not None:
+            names = pd.Index([self.names[i] for i in chosen], tupleize_cols=False)
+            dispersion = pd.DataFrame(dispersion, names, names)
+        return EllipticalStable(self.alpha, dispersion, loc=self.loc[chosen])
 
-    def _position(self, column: Any) -> int:
+    def _position(self, column: Hashable) -> int:
         if self.names is not None and column in self.names:
             return self.names.index(column)
         if isinstance(column, numbers.Integral) and -self.dim <= int(column) < self.dim:
@@ -156,16 +169,14 @@ class EllipticalStable:
         """For each pair, the limit of P(one is beyond its quantile | the other is), in either tail."""
         return tail_dependence(self.alpha, self.correlation)
 
-    def cdf(self, upper: Any, lower: Any = None, *, rng: Seed = None) -> Probability:
+    def cdf(self, upper: ByColumn, lower: ByColumn | None = None, *, rng: Seed = None) -> Probability:
         """The probability of the box ``lower <= X <= upper``, as a float with an ``error`` attribute.
 
         The estimate is quasi-Monte Carlo, and ``error`` is three of its standard errors. Limits may be
         infinite, and one number serves every coordinate.
         """
-        low, high = (
-            vectors.vector(name, np.full(self.dim, limit) if np.isscalar(limit) else limit, self.dim, self.names)
-            for name, limit in (("lower", -np.inf if lower is None else lower), ("upper", upper))
-        )
+        low = vectors.broadcast("lower", -np.inf if lower is None else lower, self.dim, self.names)
+        high = vectors.broadcast("upper", upper, self.dim, self.names)
         if (low > high).any():
             raise ValueError("lower is above upper")
         return box_probability(self.alpha, self.dispersion, low - self.loc, high - self.loc, rng)

@@ -53,17 +53,6 @@ class StableProcess:
         if polynomials.root_radius(np.array(self.ar)) >= 1:
             raise ValueError("the process is not stationary (ar takes the coefficients without a leading 1)")
 
-    def _memory(self, tolerance: float) -> int:
-        """How many weights it takes for the rest to matter less than `tolerance`."""
-        radius, count = polynomials.root_radius(np.array(self.ar)), len(self.ar) + len(self.ma) + 1
-        if radius > 0:
-            # The extra tenth allows for repeated roots.
-            rate = -min(self.innovation.alpha, 1) * np.log(radius)
-            count += 3 + int(-(1 + 0.1 * (len(self.ar) > 1)) * np.log(tolerance) / rate)
-        if count > limits.MAX_ROWS:
-            raise ValueError("the process is too close to a unit root: its weights do not die out")
-        return count
-
     def psi(self, n: int) -> Array:
         """The first `n` weights of the moving-average form; the first is 1."""
         count = checks.whole_number("n", n, 0, 2 * limits.MAX_ROWS)
@@ -71,12 +60,14 @@ class StableProcess:
 
     def marginal(self) -> Stable:
         """The stationary law of one observation, in the innovation's parameterisation."""
-        beta, scale, loc = (v[-1] for v in weighted_sums(self.innovation, self.psi(self._memory(1e-15))))
-        return Stable(self.innovation.alpha, beta, scale=scale, loc=loc).to(self.innovation.param)
+        sums = weighted_sums(self.innovation, self.psi(_memory(self, 1e-15)), last=True)
+        alpha = self.innovation.alpha
+        return Stable(alpha, sums.shapes[0].beta, scale=sums.scale[0], loc=sums.loc[0]).to(self.innovation.param)
 
     def simulate(self, nobs: int, *, rng: Seed = None) -> Array:
         """A path from the stationary distribution."""
-        count, burn = checks.whole_number("nobs", nobs, 1, limits.MAX_ROWS), self._memory(1e-8) - 1
+        count = checks.whole_number("nobs", nobs, 1, limits.MAX_ROWS)
+        burn = _memory(self, 1e-8) - 1
         shocks = self.innovation.rvs(count + burn, rng=rng)
         return polynomials.arma_filter(np.array(self.ar), np.array(self.ma), shocks)[burn:]
 
@@ -87,8 +78,10 @@ class StableProcess:
         |\psi_{j+k} - \psi_j|^\alpha)`: positive at lag 0, and :math:`s^2` times the autocovariance at alpha 2.
         For skewed innovations this is the real part.
         """
-        lags, memory = checks.whole_number("nlags", nlags, 0, limits.MAX_LAGS), self._memory(1e-15)
-        alpha, psi = self.innovation.alpha, self.psi(memory + lags)
+        lags = checks.whole_number("nlags", nlags, 0, limits.MAX_LAGS)
+        memory = _memory(self, 1e-15)
+        alpha = self.innovation.alpha
+        psi = self.psi(memory + lags)
         power = np.abs(psi) ** alpha
         sums = [
             (power[:memory] + power[k : k + memory] - np.abs(psi[k : k + memory] - psi[:memory]) ** alpha).sum()
@@ -107,16 +100,31 @@ class StableProcess:
         Rows and columns run over lags 1 to `nlags` and, within each lag, over the frequencies of `grid`.
         Divide by the number of observations.
         """
-        lags, frequencies = checks.whole_number("nlags", nlags, 1, limits.MAX_LAGS), check_grid(grid)
+        lags = checks.whole_number("nlags", nlags, 1, limits.MAX_LAGS)
+        frequencies = check_grid(grid)
         checks.whole_number("nlags times the size of grid", lags * frequencies.size, 1, limits.MAX_COLUMNS)
-        limit, span = limit_covariance(self, lags, frequencies, 1e-12), range(1, lags + 1)
+        limit = limit_covariance(self, lags, frequencies, 1e-12)
+        span = range(1, lags + 1)
         real, imag = (np.block([[limit.block(a, b, imaginary=i) for b in span] for a in span]) for i in (False, True))
         return real, imag
 
 
+def _memory(process: StableProcess, tolerance: float) -> int:
+    """How many weights it takes for the rest to matter less than `tolerance`."""
+    radius = polynomials.root_radius(np.array(process.ar))
+    count = len(process.ar) + len(process.ma) + 1
+    if radius > 0:
+        rate = -min(process.innovation.alpha, 1) * np.log(radius)
+        margin = 1.1 if len(process.ar) > 1 else 1.0  # for repeated roots
+        count += 3 + int(-margin * np.log(tolerance) / rate)
+    if count > limits.MAX_ROWS:
+        raise ValueError("the process is too close to a unit root: its weights do not die out")
+    return count
+
+
 def limit_covariance(process: StableProcess, nlags: int, grid: Array, tolerance: float) -> LimitCovariance:
     """The covariance by blocks, so that bands pay only for the diagonal."""
-    memory = process._memory(tolerance)
+    memory = _memory(process, tolerance)
     return LimitCovariance(process.psi(memory + nlags), memory, process.innovation, grid, tolerance)
 
 

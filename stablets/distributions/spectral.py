@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from stablets.distributions import vectors
 from stablets.distributions.engine import exponent
 from stablets.distributions.stable import Stable
 from stablets.support import checks
-from stablets.support.types import Array, Seed, Size
+from stablets.support.types import Array, ByColumn, Seed, Size, Values
 
 
-def unit_vectors(points: Any) -> Array:
+def unit_vectors(points: ArrayLike | pd.DataFrame) -> Array:
     """`points` checked to be rows of length 1 (to the rounding of a printed table), and made exactly so."""
     values = checks.frozen_array("points", points, 2)
     lengths = np.linalg.norm(values, axis=1, keepdims=True)
@@ -59,8 +59,10 @@ class SpectralStable:
     loc: Array
     names: vectors.Names
 
-    def __init__(self, alpha: float, points: Any, masses: ArrayLike, *, loc: Any = None):
-        names = tuple(points.columns) if hasattr(points, "columns") else None
+    def __init__(
+        self, alpha: float, points: ArrayLike | pd.DataFrame, masses: ArrayLike, *, loc: ByColumn | None = None
+    ):
+        names = tuple(points.columns) if isinstance(points, pd.DataFrame) else None
         object.__setattr__(self, "alpha", checks.tail_index(alpha))
         object.__setattr__(self, "points", unit_vectors(points))
         object.__setattr__(self, "masses", checks.frozen_array("masses", masses, 1))
@@ -76,7 +78,7 @@ class SpectralStable:
         """The number of coordinates."""
         return self.points.shape[1]
 
-    def cf(self, u: ArrayLike) -> Any:
+    def cf(self, u: ArrayLike) -> Values:
         """The characteristic function at frequencies given along the last axis."""
         u = vectors.points("u", u, self.dim, self.names)
         along = u @ self.points.T
@@ -85,14 +87,15 @@ class SpectralStable:
 
     def rvs(self, size: Size = None, *, rng: Seed = None) -> Array:
         """Exact draws, of shape ``(*size, dim)``: one fully skewed stable variable along each point."""
-        generator, shape = np.random.default_rng(rng), vectors.draw_shape(size)
+        generator = np.random.default_rng(rng)
+        shape = vectors.draw_shape(size)
         out = np.zeros((*shape, self.dim)) + self.loc
         for point, mass in zip(self.points[self.masses > 0], self.masses[self.masses > 0]):
             law = Stable(self.alpha, 1.0, scale=mass ** (1 / self.alpha), param="S1")
             out += np.multiply.outer(law.rvs(shape, rng=generator), point)
         return out
 
-    def project(self, weights: Any) -> Stable:
+    def project(self, weights: ByColumn) -> Stable:
         """The law of the weighted sum of the coordinates, in S1."""
         w = vectors.weight_vector(weights, self.dim, self.names)
         along = self.points @ w

@@ -4,23 +4,21 @@ from __future__ import annotations
 
 import math
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import erf, erfcinv, erfinv, log_ndtr, xlogy
 
-from stablets.distributions.continuous import Continuous
 from stablets.distributions.engine import exponent
 from stablets.distributions.engine.standard import Standard, standard
+from stablets.distributions.univariate import LawSequence, UnivariateLaw
 from stablets.numerics import arrays
-from stablets.numerics.quadrature import gauss_panels
 from stablets.support import checks
-from stablets.support.types import Array, Seed, Size
+from stablets.support.types import Array, Seed, Size, Values
 
 
 @dataclass(frozen=True)
-class Stable(Continuous):
+class Stable(UnivariateLaw):
     r"""The alpha-stable law.
 
     With :math:`v = \text{scale} \cdot u`, the S0 characteristic function is
@@ -124,14 +122,14 @@ class Stable(Continuous):
             x = self.loc + self.scale * (y + (self._shift + self._tables.origin))
         return np.clip(x, *self.support())
 
-    def cf(self, u: ArrayLike) -> Any:
+    def cf(self, u: ArrayLike) -> Values:
         """The characteristic function, E exp(i u X)."""
         u = checks.real_array("u", u)
         v = np.clip(self.scale * u, -1e150, 1e150)
         phase = v * (self.loc / self.scale + self._shift)
         return np.exp(exponent.log_cf(self.alpha, self.beta, v) + 1j * phase)[()]
 
-    def rvs(self, size: Size = None, *, rng: Seed = None) -> Any:
+    def rvs(self, size: Size = None, *, rng: Seed = None) -> Values:
         """Random draws, by the method of Chambers, Mallows and Stuck (1976)."""
         generator = np.random.default_rng(rng)
         angle = np.asarray(generator.uniform(-np.pi / 2, np.pi / 2, size))
@@ -144,15 +142,19 @@ class Stable(Continuous):
             return arrays.blockwise(draw, angle)
 
     def _transform(self, angle: Array, waiting: Array) -> Array:
-        alpha, beta, cosine = self.alpha, self.beta, np.cos(angle)
+        alpha = self.alpha
+        beta = self.beta
+        cosine = np.cos(angle)
         if alpha == 1:
             lever = np.pi / 2 + beta * angle
             z = lever * np.tan(angle) - beta * np.log(np.pi / 2 * waiting * cosine / lever)
             return 2 / np.pi * z + self._shift
-        gap, drift = 1 - alpha, self._drift
+        gap = 1 - alpha
+        drift = self._drift
         spread = np.maximum(np.cos(gap * angle) + drift * np.sin(gap * angle), 1e-300)
         log_growth = gap / alpha * np.log(spread / (waiting * cosine))
-        growth, sine = np.exp(log_growth), np.sin(alpha * angle)
+        growth = np.exp(log_growth)
+        sine = np.sin(alpha * angle)
         if abs(gap) > 0.1:
             z = (sine + drift * np.cos(alpha * angle)) / cosine * growth
             return z + (self._shift - drift)
@@ -173,11 +175,7 @@ class Stable(Continuous):
         end = self.to("S1").loc
         return (end, math.inf) if self.beta > 0 else (-math.inf, end)
 
-    def value_at_risk(self, level: ArrayLike) -> Any:
-        """The loss exceeded with probability `level`: minus that quantile."""
-        return -self.ppf(checks.probabilities("level", level, closed=False))
-
-    def expected_shortfall(self, level: ArrayLike) -> Any:
+    def expected_shortfall(self, level: ArrayLike) -> Values:
         """The mean loss beyond the value at risk; ``inf`` if alpha <= 1, unless beta is 1."""
         p = checks.probabilities("level", level, closed=False)
         if self.alpha <= 1 and self.beta < 1:
@@ -193,20 +191,18 @@ class Stable(Continuous):
         return Stable(self.alpha, self.beta, scale=self.scale, loc=loc, param=param)
 
 
-def weighted_sums(law: Stable, weights: Array) -> tuple[Array, Array, Array]:
-    """Beta, scale and S0 location of each partial sum of ``weights[j] * X_j``, for independent copies of X."""
-    alpha, law = law.alpha, law.to("S0")
+def weighted_sums(law: Stable, weights: Array, *, last: bool = False) -> LawSequence:
+    """The law of each partial sum of ``weights[j] * X_j``, for independent copies of X; or of the `last`."""
+    law = law.to("S0")
+    alpha = law.alpha
     powers = np.abs(weights) ** alpha
     total = np.cumsum(powers)
     beta = np.clip(law.beta * np.cumsum(np.sign(weights) * powers) / total, -1, 1)
     norm = total ** (1 / alpha)
     drift = law.beta * np.cumsum(exponent.signed_skew_term(alpha, weights))
     drift -= beta * exponent.signed_skew_term(alpha, norm)
-    return beta, law.scale * norm, law.loc * np.cumsum(weights) + law.scale * drift
-
-
-def expectation_rule(law: Stable) -> tuple[Array, Array]:
-    """Nodes and weights for the mean of a function that grows slowly, and may have a kink or a log at 0."""
-    v, weights = gauss_panels(np.concatenate([np.arange(-30, -6, 2), np.arange(-6, 4, 0.125), np.arange(4, 131, 2)]), 8)
-    x = np.concatenate([-np.exp(v)[::-1], np.exp(v)])
-    return x, np.concatenate([weights[::-1], weights]) * np.abs(x) * law.pdf(x)
+    loc = law.loc * np.cumsum(weights) + law.scale * drift
+    wanted = slice(-1, None) if last else slice(None)
+    _, first, which = np.unique(beta[wanted].round(13), return_index=True, return_inverse=True)
+    shapes = tuple(Stable(alpha, value) for value in beta[wanted][first])
+    return LawSequence(shapes, which, loc[wanted], law.scale * norm[wanted])

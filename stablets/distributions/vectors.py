@@ -2,28 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Hashable, Mapping
 
 import numpy as np
+import pandas as pd
 
-from stablets.support import checks
-from stablets.support.types import Array, Size
+from stablets.support import checks, frames
+from stablets.support.types import Array, ByColumn, Size, TableLike
 
 Names = tuple[Hashable, ...] | None
 
 
-def vector(name: str, values: Any, dim: int, names: Names, *, default: float | None = None) -> Array:
-    """One number for each coordinate. A dict or Series is matched by name; a name left out gets `default`."""
-    if hasattr(values, "keys") and (names is not None or isinstance(values, dict)):
-        keys, known = list(values.keys()), names or tuple(range(dim))
-        if unknown := [key for key in keys if key not in known]:
-            raise ValueError(f"{name} names {unknown}, which are not among the columns {list(known)[:20]}")
-        if len(set(keys)) < len(keys):
-            raise ValueError(f"{name} names a column twice")
-        if default is None and (absent := [key for key in known if key not in keys]):
-            raise ValueError(f"{name} has no value for {absent}")
-        values = [values.get(key, default) for key in known]
+def vector(name: str, values: ByColumn, dim: int, names: Names, *, default: float | None = None) -> Array:
+    """One number for each coordinate. Whatever has names is matched by name; a name left out gets `default`."""
+    table = frames.foreign_as_pandas(values)
+    if isinstance(table, pd.DataFrame) and len(table) == 1:
+        values = table.iloc[0]
+    if isinstance(values, Mapping) or (isinstance(values, pd.Series) and names is not None):
+        values = _in_order(name, values, names or tuple(range(dim)), default)
     array = np.array(checks.real_array(name, values), ndmin=1)
     if array.shape != (dim,):
         raise ValueError(f"{name} must have one value for each of the {dim} columns, not shape {array.shape}")
@@ -32,27 +28,50 @@ def vector(name: str, values: Any, dim: int, names: Names, *, default: float | N
     return array
 
 
-def weight_vector(weights: Any, dim: int, names: Names) -> Array:
-    """Portfolio weights; a name left out has weight 0."""
+def _in_order(
+    name: str, values: Mapping[Hashable, float] | pd.Series, known: tuple[Hashable, ...], default: float | None
+) -> list[float | None]:
+    given = dict(values.items())
+    allowed = set(known)
+    if unknown := [key for key in given if key not in allowed]:
+        raise ValueError(f"{name} names {unknown}, which are not among the columns {list(known)[:20]}")
+    if len(given) < len(values):
+        raise ValueError(f"{name} names a column twice")
+    if default is None and (absent := [key for key in known if key not in given]):
+        raise ValueError(f"{name} has no value for {absent}")
+    return [given.get(key, default) for key in known]
+
+
+def broadcast(name: str, values: ByColumn, dim: int, names: Names) -> Array:
+    """As `vector`, where one number serves every coordinate."""
+    return vector(name, np.full(dim, values) if np.isscalar(values) else values, dim, names)
+
+
+def weight_vector(weights: ByColumn | None, dim: int, names: Names) -> Array:
+    """Portfolio weights: equal if None. A name left out has weight 0."""
+    if weights is None:
+        return np.full(dim, 1 / dim)
     array = checks.frozen_array("weights", vector("weights", weights, dim, names, default=0.0), 1)
     if not array.any():
         raise ValueError("weights are all zero")
     return array
 
 
-def location(loc: Any, dim: int, names: Names) -> Array:
-    """A location vector; None is the origin, and one number serves every coordinate."""
-    if loc is None or np.isscalar(loc):
-        loc = np.full(dim, 0.0 if loc is None else loc)
-    return checks.frozen_array("loc", vector("loc", loc, dim, names), 1)
+def location(loc: ByColumn | None, dim: int, names: Names) -> Array:
+    """A location vector; None is the origin."""
+    return checks.frozen_array("loc", broadcast("loc", 0.0 if loc is None else loc, dim, names), 1)
 
 
-def points(name: str, values: Any, dim: int, names: Names) -> Array:
-    """Points along the last axis. A frame with the law's columns in another order is put in order."""
-    labels = getattr(values, "columns", values.keys() if hasattr(values, "keys") else None)
-    if names is not None and labels is not None and set(labels) == set(names):
-        values = values[list(names)]
-    array = checks.real_array(name, values)
+def points(name: str, values: TableLike, dim: int, names: Names) -> Array:
+    """Points along the last axis. Columns with the law's names in another order are put in order."""
+    table = frames.foreign_as_pandas(values)
+    if names is not None and isinstance(table, pd.DataFrame | pd.Series | Mapping):
+        labels = set(table.keys())
+        if labels == set(names):
+            table = np.stack([np.asarray(table[key]) for key in names], axis=-1)
+        elif labels & set(names) and all(isinstance(key, str) for key in labels):
+            raise ValueError(f"{name} must have the columns {list(names)[:20]}, not {list(table.keys())[:20]}")
+    array = checks.real_array(name, table)
     if dim == 1 and array.shape[-1:] != (1,):
         array = array[..., None]
     if array.shape[-1:] != (dim,):

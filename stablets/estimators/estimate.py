@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stablets.support.findings import Finding, Kind
 from stablets.support.types import Array
 
 ALPHA_AT_TWO = "alpha is on its boundary, 2: the law is normal, beta has no effect, and neither has a standard error."
-BETA_AT_ONE = "beta is on its boundary ({:+.0f}) and has no standard error."
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class Estimate:
 
     params: Array
     cov: Array
-    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     problem: str = ""
 
 
@@ -30,10 +30,20 @@ def blank(cov: Array, which: Array) -> Array:
     return np.where(which[:, None] | which, np.nan, cov)
 
 
-def law_estimate(params: Array, cov: Array, fixed: Array, *, notes: tuple[str, ...] = ()) -> Estimate:
-    """An estimate of (alpha, beta, scale, loc), with its boundaries reported."""
+def stable_boundaries(shape: Array, on_bound: Array) -> list[Finding]:
+    """What to say if a stable law's alpha or beta ended on a bound."""
+    alpha, beta = shape
+    alpha_on_bound, beta_on_bound = on_bound
+    if alpha_on_bound and alpha == 2:
+        return [Finding(Kind.BOUNDARY, ALPHA_AT_TWO)]
+    if beta_on_bound and alpha < 2:
+        return [Finding(Kind.BOUNDARY, f"beta is on its boundary ({beta:+.0f}) and has no standard error.")]
+    return []
+
+
+def law_estimate(params: Array, cov: Array, fixed: Array, *, findings: tuple[Finding, ...] = ()) -> Estimate:
+    """An estimate of a stable law's (alpha, beta, scale, loc), with its boundaries reported."""
     alpha, beta = params[:2]
     edge = np.array([alpha == 2, alpha == 2 or abs(beta) == 1, False, False]) & ~fixed
-    if edge.any():
-        notes += (ALPHA_AT_TWO if alpha == 2 else BETA_AT_ONE.format(beta),)
-    return Estimate(params, blank(cov, edge | fixed), notes)
+    boundaries = stable_boundaries(params[:2], edge[:2])
+    return Estimate(params, blank(cov, edge | fixed), (*findings, *boundaries))

@@ -6,7 +6,8 @@ the phase is linear in the location and in beta. Many series are fitted at once.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -36,6 +37,11 @@ class WaveFit:
     frequencies: Array
     loadings: Array
 
+    @classmethod
+    def stacked(cls, parts: Sequence[WaveFit]) -> WaveFit:
+        """Several fits' rows, one after another."""
+        return cls(**{f.name: np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(cls)})
+
     def influence(self, i: int, x: Array) -> Array:
         """Each observation's first-order effect on row i, times n: (4, n)."""
         z = (x - self.centre[i]) / self.unit[i]
@@ -48,18 +54,22 @@ def regress(rows: Array, *, symmetric: bool = False, passes: int = 2) -> WaveFit
     """Fit each row of `rows`. A second pass restandardises by the first one's estimates."""
     loc, scale = centre_and_scale(rows)
     for _ in range(passes):
-        centre, unit = loc, scale
+        centre = loc
+        unit = scale
         phi = ecf.ecf_minus_one((rows - centre[:, None]) / unit[:, None], FREQUENCIES)
         params, loadings = _one_pass(phi, symmetric)
-        scale, loc = unit * params[:, 2], centre + unit * params[:, 3]
-    params[:, 2], params[:, 3] = scale, loc
+        scale = unit * params[:, 2]
+        loc = centre + unit * params[:, 3]
+    params[:, 2] = scale
+    params[:, 3] = loc
     loadings[:, 2:] *= unit[:, None, None]
     return WaveFit(params, centre, unit, np.tile(FREQUENCIES, (len(rows), 1)), loadings)
 
 
 def _one_pass(phi_minus_one: Array, symmetric: bool) -> tuple[Array, Array]:
     log_phi = ecf.log_one_plus(phi_minus_one)
-    decay, phase = np.clip(-log_phi.real, 1e-300, 30), np.unwrap(log_phi.imag, axis=1)
+    decay = np.clip(-log_phi.real, 1e-300, 30)
+    phase = np.unwrap(log_phi.imag, axis=1)
     inverse = 1 / (1 + phi_minus_one)
     # Derivatives of log(decay) and of the phase at each frequency, in the cosine's mean and the sine's.
     d_response = -np.hstack([inverse.real / decay, -inverse.imag / decay])
@@ -72,7 +82,8 @@ def _one_pass(phi_minus_one: Array, symmetric: bool) -> tuple[Array, Array]:
     d_log_scale = (d_response / _LOG_T.size - leverage[:, None] * d_alpha) / alpha[:, None]
     scale = np.exp(log_scale)
 
-    t, log_v = FREQUENCIES, log_scale[:, None] + _LOG_T
+    t = FREQUENCIES
+    log_v = log_scale[:, None] + _LOG_T
     skew, d_skew = np.zeros((2, *log_v.shape))
     skewed = (alpha < 2) & (not symmetric)
     for i in np.flatnonzero(skewed):

@@ -11,9 +11,11 @@ from stablets.numerics.optimize import Point, maximize
 from stablets.support.types import Array
 
 _LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
-_OUTER, _INNER = np.array([-1.0, 0, 0, 0, 1]), np.array([0, -1.0, 0, 1, 0])
+_OUTER = np.array([-1.0, 0, 0, 0, 1])
+_INNER = np.array([0, -1.0, 0, 1, 0])
 _LEAN = np.array([1.0, 0, -2, 0, 1])
-_LOW, _HIGH = np.array([MIN_ALPHA, -1.0]), np.array([2.0, 1.0])
+_LOW = np.array([MIN_ALPHA, -1.0])
+_HIGH = np.array([2.0, 1.0])
 
 
 def _ratios(q: Array) -> Array:
@@ -26,7 +28,8 @@ def _quantiles(shape: Array) -> tuple[Array, Array, Array]:
     q = Stable(*shape).ppf(_LEVELS)
     steps = np.where(shape > _HIGH - 1e-3, -1e-6, 1e-6)
     slopes = [(Stable(*(shape + move)).ppf(_LEVELS) - q) / move.sum() for move in np.diag(steps)]
-    outer, inner = _OUTER @ q, _INNER @ q
+    outer = _OUTER @ q
+    inner = _INNER @ q
     gradient = np.array([_OUTER / outer - _INNER / inner, (_LEAN - _OUTER * (_LEAN @ q) / outer) / outer])
     return q, np.column_stack(slopes), gradient
 
@@ -42,10 +45,12 @@ def fit(x: Array, *, symmetric: bool) -> Estimate:
 
     def closeness(shape: Array) -> Point:
         q, slopes, gradient = _quantiles(shape)
-        gap, jacobian = target - _ratios(q), gradient @ slopes
+        gap = target - _ratios(q)
+        jacobian = gradient @ slopes
         return Point(-weights @ gap**2 / 2, jacobian.T @ (weights * gap), -jacobian.T * weights @ jacobian)
 
-    shape, converged = np.array([2.0, 0.0]), True
+    shape = np.array([2.0, 0.0])
+    converged = True
     if target[0] > _ratios(Stable(2).ppf(_LEVELS))[0]:
         start = np.array([np.clip(1.85 / target[0] ** 0.95, 0.25, 1.9), 0.0])
         found = None
@@ -54,7 +59,8 @@ def fit(x: Array, *, symmetric: bool) -> Estimate:
             found = maximize(closeness, start, _LOW, _HIGH, np.array([0.3, 0.7]), max_iterations=30)
             assert found is not None
             start = found.x
-        shape, converged = start, found is not None and found.converged
+        shape = start
+        converged = found is not None and found.converged
 
     q, slopes, gradient = _quantiles(shape)
     scale = _INNER @ sample / (_INNER @ q)
@@ -70,4 +76,4 @@ def fit(x: Array, *, symmetric: bool) -> Estimate:
     fixed = np.array([False, symmetric, False, False])
     estimate = law_estimate(params, jacobian @ spread @ jacobian.T / x.size, fixed)
     problem = "" if converged else "the quantile equations were not solved"
-    return Estimate(estimate.params, estimate.cov, estimate.notes, problem)
+    return Estimate(estimate.params, estimate.cov, estimate.findings, problem)

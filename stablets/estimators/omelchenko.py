@@ -16,10 +16,11 @@ from stablets.estimators.estimate import Estimate, law_estimate
 from stablets.estimators.kogon_williams import WaveFit
 from stablets.numerics import ecf
 from stablets.numerics.optimize import solve_positive
+from stablets.support.findings import Finding, Kind
 from stablets.support.types import Array
 
 UNSOLVED = "the projected likelihood equations were not solved"
-_NOTE = 'Method "mlp" assumes a symmetric law: beta is held at 0.'
+_SYMMETRIC = Finding(Kind.REMARK, 'Method "mlp" assumes a symmetric law: beta is held at 0.')
 
 
 def projection(alpha: float, scale: float, t: Array) -> tuple[Array, Array, Array]:
@@ -28,7 +29,8 @@ def projection(alpha: float, scale: float, t: Array) -> tuple[Array, Array, Arra
     The last two are (3, waves), for alpha, log scale and location.
     """
     power = (scale * t) ** alpha
-    phi, zero = np.exp(-power), np.zeros(t.size)
+    phi = np.exp(-power)
+    zero = np.zeros(t.size)
     slopes = np.block([[-phi * power * np.log(scale * t), zero], [-phi * power * alpha, zero], [zero, phi * t]])
     # At alpha 2 the waves are nearly collinear and the score in alpha has no variance; stop short of it.
     spread = ecf.model_wave_cov(lambda u: np.exp(-(np.abs(scale * u) ** min(alpha, 1.99))), t)
@@ -43,7 +45,9 @@ def default_frequencies(alpha: float, count: int) -> Array:
 
 def _solve(means: Array, t: Array, start: Array, free: Array) -> tuple[Array, Array, Array, bool]:
     """Phase two: scoring steps in (alpha, log scale, location). Returns loadings and information too."""
-    theta, damping, previous = start.copy(), 1.0, np.zeros(3)
+    theta = start.copy()
+    damping = 1.0
+    previous = np.zeros(3)
     for _ in range(200):
         phi, slopes, scores = projection(theta[0], np.exp(theta[1]), t)
         centred = means * np.exp(-1j * t * theta[2])
@@ -56,7 +60,8 @@ def _solve(means: Array, t: Array, start: Array, free: Array) -> tuple[Array, Ar
         if np.abs(step).max() < 1e-9:
             break
         theta += damping * step / max(1, 4 * np.abs(step).max())
-        theta[0], previous = np.clip(theta[0], MIN_ALPHA / 4, 2), step
+        theta[0] = np.clip(theta[0], MIN_ALPHA / 4, 2)
+        previous = step
     inverse = np.zeros((3, 3))
     inverse[np.ix_(moving, moving)] = solve_positive(information[np.ix_(moving, moving)], np.eye(moving.sum()))
     return theta, inverse @ scores, inverse, bool(np.abs(step).max() < 1e-6)
@@ -67,8 +72,10 @@ def project(rows: Array, count: int = 15, fixed: Array | None = None) -> tuple[W
     start = kogon_williams.regress(rows, symmetric=True).params
     free = np.ones(3, dtype=bool) if fixed is None else np.isnan(fixed)[[0, 2, 3]]
     start = start if fixed is None else np.where(np.isnan(fixed), start, fixed)
-    params, frequencies = np.zeros_like(start), np.empty((len(rows), count))
-    loadings, covs = np.zeros((len(rows), 4, 2 * count)), np.zeros((len(rows), 4, 4))
+    params = np.zeros_like(start)
+    frequencies = np.empty((len(rows), count))
+    loadings = np.zeros((len(rows), 4, 2 * count))
+    covs = np.zeros((len(rows), 4, 4))
     converged = np.empty(len(rows), dtype=bool)
     for i, (alpha, _, unit, centre) in enumerate(start):
         t = frequencies[i] = default_frequencies(max(alpha, MIN_ALPHA), count)
@@ -76,7 +83,8 @@ def project(rows: Array, count: int = 15, fixed: Array | None = None) -> tuple[W
         theta, weights, inverse, converged[i] = _solve(means, t, np.array([alpha, 0.0, 0.0]), free)
         params[i] = theta[0], 0, unit * np.exp(theta[1]), centre + unit * theta[2]
         to_params = np.array([[1, 0, 0], [0, 0, 0], [0, params[i, 2], 0], [0, 0, unit]])
-        loadings[i], covs[i] = to_params @ weights, to_params @ inverse @ to_params.T / rows.shape[1]
+        loadings[i] = to_params @ weights
+        covs[i] = to_params @ inverse @ to_params.T / rows.shape[1]
     return WaveFit(params, params[:, 3], start[:, 2], frequencies, loadings), covs, converged
 
 
@@ -84,5 +92,5 @@ def fit(x: Array, count: int, fixed: Array) -> Estimate:
     """One series, with the inverse of the projected information as its covariance."""
     found, covs, converged = project(x[None], count, fixed)
     held = ~np.isnan(fixed) | np.array([False, True, False, False])
-    estimate = law_estimate(found.params[0], covs[0], held, notes=(_NOTE,))
+    estimate = law_estimate(found.params[0], covs[0], held, findings=(_SYMMETRIC,))
     return replace(estimate, problem="" if converged[0] else UNSOLVED)

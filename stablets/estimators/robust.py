@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
+from stablets.distributions.engine.fourier import MIN_ALPHA
 from stablets.support.types import Array
 
 
@@ -16,10 +19,12 @@ def centre_and_scale(rows: Array) -> tuple[Array, Array]:
     last = ordered.shape[-1] - 1
 
     def quantile(p: float) -> Array:
-        low, part = int(p * last), p * last % 1
+        low = int(p * last)
+        part = p * last % 1
         return (1 - part) * ordered[..., low] + part * ordered[..., min(low + 1, last)]
 
-    centre, scale = quantile(0.5), (quantile(0.75) - quantile(0.25)) / 2
+    centre = quantile(0.5)
+    scale = (quantile(0.75) - quantile(0.25)) / 2
     for tail in (0.1, 0.01, 0.0):  # ties can fill the middle half
         if not np.all(scale > 0):
             scale = np.where(scale > 0, scale, (quantile(1 - tail) - quantile(tail)) / 2)
@@ -31,7 +36,25 @@ def robust_scale(values: Array) -> float:
     return float(centre_and_scale(values)[1]) or 1.0
 
 
-def largest_tie(values: Array) -> tuple[int, float]:
-    """How often the commonest value occurs, and that value."""
+@dataclass(frozen=True)
+class Tie:
+    """How often the commonest value occurs."""
+
+    count: int
+    total: int
+    value: float
+
+    def __str__(self) -> str:
+        return f"{self.count} of {self.total} values are tied at {self.value:g}"
+
+
+def heavy_tie(values: Array, alpha: float = MIN_ALPHA) -> Tie | None:
+    """The largest tie, if it misleads a fit whose tail index can fall to `alpha`: by default, over a sixth of all.
+
+    With k of n values tied, shrinking the scale raises the likelihood for ever if k > alpha (n - k).
+    """
     distinct, counts = np.unique(values, return_counts=True)
-    return int(counts.max()), float(distinct[counts.argmax()]) + 0.0
+    count = int(counts.max())
+    if count <= max(2, alpha * (values.size - count)):
+        return None
+    return Tie(count, values.size, float(distinct[counts.argmax()]) + 0.0)

@@ -42,8 +42,10 @@ def _centred_waves(x: Array, frequency: float) -> Array:
 
 def estimate(x: Array, nlags: int, grid: Array) -> SampleCodifference:
     """At one frequency, all lags are one autocorrelation of exp(i s x) - 1. Centre `x` first."""
-    n, lags = x.size, np.arange(nlags + 1)
-    products, totals = np.zeros((nlags + 1, grid.size), dtype=complex), np.zeros(grid.size, dtype=complex)
+    n = x.size
+    lags = np.arange(nlags + 1)
+    products = np.zeros((nlags + 1, grid.size), dtype=complex)
+    totals = np.zeros(grid.size, dtype=complex)
     step = max(_BLOCK, 16 * nlags)
     for start in range(0, n, step):
         size = min(step, n - start)
@@ -57,12 +59,15 @@ def estimate(x: Array, nlags: int, grid: Array) -> SampleCodifference:
         cosine, sine = ecf.waves(np.multiply.outer(np.append(0, ends), grid))
         return (totals - np.cumsum(cosine + 1j * sine, axis=0)) / (n - lags)[:, None]
 
-    later, earlier = means_without(x[:nlags]), means_without(x[::-1][:nlags]).conj()
-    both, covariance = (1 + later) * (1 + earlier), products / (n - lags)[:, None] - later * earlier
+    later = means_without(x[:nlags])
+    earlier = means_without(x[::-1][:nlags]).conj()
+    both = (1 + later) * (1 + earlier)
+    covariance = products / (n - lags)[:, None] - later * earlier
     with np.errstate(divide="ignore", invalid="ignore"):
         values = np.sqrt(1 - lags / n)[:, None] * ecf.log_one_plus(covariance / both)
     values[0] = values[0].real
-    joint, phi = both + covariance, 1 + later[0]
+    joint = both + covariance
+    phi = 1 + later[0]
     lost = np.minimum(np.abs(joint).min(axis=0), np.abs(phi)) < _NOISE / np.sqrt(n)
     return SampleCodifference(grid, values, joint, phi, lost)
 
@@ -86,11 +91,15 @@ def estimate_on_default_grid(x: Array, nlags: int) -> SampleCodifference:
 
 def white_noise_cov(x: Array, found: SampleCodifference) -> tuple[Array, Array]:
     """n times the covariances of the real and of the imaginary parts at one lag, for any i.i.d. law."""
-    r, phi = found.grid.size, found.phi
+    r = found.grid.size
+    phi = found.phi
     cov = ecf.sample_wave_cov(x, found.grid)
-    cc, cs, ss = cov[:r, :r], cov[:r, r:], cov[r:, r:]
+    cc = cov[:r, :r]
+    cs = cov[:r, r:]
+    ss = cov[r:, r:]
     unit = np.outer(*2 * [np.abs(phi) ** 2 * found.values[0].real])
-    minus, plus = ((cc + ss) ** 2 + (cs.T - cs) ** 2) / unit, ((cc - ss) ** 2 + (cs.T + cs) ** 2) / unit
+    minus = ((cc + ss) ** 2 + (cs.T - cs) ** 2) / unit
+    plus = ((cc - ss) ** 2 + (cs.T + cs) ** 2) / unit
     return (minus + plus) / 2, (minus - plus) / 2
 
 
@@ -108,13 +117,16 @@ def hac_cov(x: Array, found: SampleCodifference, weights: Array) -> Array:
     The kernel is Bartlett's, at twice Andrews' (1991) plug-in bandwidth for an AR(1).
     """
     nlags = len(found.values) - 1
-    n, share = x.size - nlags, weights / found.values[0].real
-    terms, total = np.empty((nlags, n)), x.size * (1 - np.abs(found.phi[:, None]) ** 2)
+    n = x.size - nlags
+    share = weights / found.values[0].real
+    terms = np.empty((nlags, n))
+    total = x.size * (1 - np.abs(found.phi[:, None]) ** 2)
     for start in range(0, n, _BLOCK):
         size = min(_BLOCK, n - start)
         cosine, sine = ecf.waves(np.multiply.outer(found.grid, x[start : start + size + nlags]))
         wave = 1 + cosine + 1j * sine
-        past, single = wave[:, :size].conj(), (wave / found.phi[:, None]).real
+        past = wave[:, :size].conj()
+        single = (wave / found.phi[:, None]).real
         # At a low frequency one burst can make up much of lag 0, which pulls the estimate towards itself.
         # Dividing by one less its share, as the jackknife does, restores its weight.
         leverage = uniform_filter1d(np.abs(wave - found.phi[:, None]) ** 2, _BURST, mode="constant") * _BURST / total

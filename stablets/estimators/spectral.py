@@ -34,7 +34,8 @@ def spread_points(count: int, dim: int, *, half: bool = False) -> Array:
         angle = (1 if half else 2) * np.pi * k / count
         return np.column_stack([np.cos(angle), np.sin(angle)]).round(16)
     if dim == 3:  # a Fibonacci lattice
-        height, angle = 1 - (1 if half else 2) * (k + 0.5) / count, np.pi * (3 - np.sqrt(5)) * k
+        height = 1 - (1 if half else 2) * (k + 0.5) / count
+        angle = np.pi * (3 - np.sqrt(5)) * k
         ring = np.sqrt(1 - height**2)
         return np.column_stack([ring * np.cos(angle), ring * np.sin(angle), height])
     normal = ndtri(qmc.Halton(dim, seed=0).random(count))
@@ -58,7 +59,7 @@ def tail_index(x: Array, method: str, count: int) -> float:
     if method == "ecf":
         return float(kogon_williams.regress(rows).params[:, 0].mean())
     if method == "mle":
-        return float(np.mean([mle.fit_law(row, np.full(4, np.nan)).params[0] for row in rows]))
+        return float(np.mean([mle.fit_law(row).params[0] for row in rows]))
     return float(np.mean([mcculloch.fit(row, symmetric=False).params[0] for row in rows]))
 
 
@@ -80,11 +81,14 @@ def _gls(z: Array, points: Array, alpha: float) -> tuple[Array, Array]:
     own = points[~(np.triu(points @ points.T, 1) < -1 + 1e-9).any(axis=0)] if dim > 2 else None
     directions, scales = _live_directions(z, max(16 * min(dim - 1, 3), len(points), 2 * dim), own)
     scales = np.maximum(scales, scales.max() / 20)  # fixed points cannot describe a thinner direction
-    directions, radii = directions / scales[:, None], _DECAYS ** (1 / alpha)
+    directions = directions / scales[:, None]
+    radii = _DECAYS ** (1 / alpha)
     observed = ecf.log_one_plus(ecf.ecf_minus_one(directions @ z.T, radii))
     observed = (observed.real + 1j * np.unwrap(observed.imag, axis=1)).ravel()
     t = (directions[:, None] * radii[:, None]).reshape(-1, dim)
-    design, free, target = _stack(exponent.log_cf(alpha, 1.0, t @ points.T)), _stack(1j * t), _stack(observed)
+    design = _stack(exponent.log_cf(alpha, 1.0, t @ points.T))
+    free = _stack(1j * t)
+    target = _stack(observed)
     rough = np.tile(np.expm1(2 * np.maximum(-observed.real, 1e-3)), 2) ** -0.5
     masses, loc = _solve(design * rough[:, None], free * rough[:, None], target * rough)
     # A little mass everywhere keeps a direction that the first fit left empty from seeming noiseless.
@@ -109,11 +113,14 @@ def fit(x: Array, points: Array, method: str, alpha: float) -> tuple[Array, Arra
         masses, loc = _gls((x - centre) / unit, points, alpha)
         loc = centre + unit * (loc - tangent * masses @ points)
     else:
-        loc, along = ustat.strict_centre(x)[0], points @ points.T
+        loc = ustat.strict_centre(x)[0]
+        along = points @ points.T
         centre = np.median(x, axis=0)  # take the phase about the data, where it cannot wrap
         observed = ecf.log_one_plus(ecf.ecf_minus_one(points @ (x - centre).T / unit, np.ones(1)))[:, 0]
         observed += 1j * points @ (centre - loc) / unit
         design = exponent.log_cf(alpha, 1.0, along) + 1j * tangent * along
         masses = nnls(_stack(design), _stack(observed), maxiter=10_000)[0]
     masses = masses * unit**alpha
-    return masses, loc - (alpha == 1) * 2 / np.pi * np.log(unit) * masses @ points
+    if alpha == 1:
+        loc = loc - 2 / np.pi * np.log(unit) * masses @ points
+    return masses, loc

@@ -11,9 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from stablets.distributions.engine import exponent
-from stablets.estimators import kogon_williams
+from stablets.estimators import halts, kogon_williams
 from stablets.estimators.estimate import Estimate, law_estimate
 from stablets.estimators.mle import fit as mle
+from stablets.support.findings import Finding, Kind
 from stablets.support.types import Array, Seed
 
 EXACT_UP_TO = 20_000
@@ -22,24 +23,20 @@ _MOST_VALUES = 1_500_000
 _BLOCK = 65_536
 _SHARP_PEAK = 0.75  # below this alpha the centre needs the precision of maximum likelihood
 _TOO_SMALL_FOR_LIKELIHOOD = 0.27
-_STRICT = 'Method "ustat" assumes a strictly stable law; beta and loc are "ecf" estimates.'
+_STRICT = Finding(Kind.REMARK, 'Method "ustat" assumes a strictly stable law; beta and loc are "ecf" estimates.')
 
 
 @dataclass(frozen=True, eq=False)
 class TailIndex:
-    """`influence` is each kept row's first-order effect on alpha, times their number.
-
-    `repeats` counts the rows left out as repeats of one value. If there are any, the first note says so.
-    """
+    """`influence` is each kept row's first-order effect on alpha, times their number."""
 
     alpha: float
     bse: float
     centre: Array
     exact: bool
     kept: Array
-    repeats: int
     influence: Array
-    notes: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def _soft_log(squares: Array, floor: float) -> Array:
@@ -56,10 +53,12 @@ def _soft_log(squares: Array, floor: float) -> Array:
 def _pair_means(x: Array, sign: int, floor: float) -> Array:
     """For each row i, the mean over j != i of log|x_i + sign x_j|."""
     n, dim = x.shape
-    norms, ones = (x * x).sum(axis=1), np.ones(n)
+    norms = (x * x).sum(axis=1)
+    ones = np.ones(n)
     left = np.column_stack([2 * sign * x, norms, ones])
     right = np.vstack([x.T, ones, norms])
-    total, height = np.zeros(n), max(8, _BLOCK // n)
+    total = np.zeros(n)
+    height = max(8, _BLOCK // n)
     for i in range(0, n, height):
         rows = slice(i, i + height)
         squares = np.square(x[rows] + sign * x[i:, 0]) if dim == 1 else left[rows] @ right[:, i:]
@@ -88,24 +87,26 @@ def _row_keys(x: Array) -> Array:
     return (x * np.sqrt(np.arange(2.0, x.shape[1] + 2))).sum(axis=1)
 
 
-def _usable_rows(x: Array) -> Array:
-    """All rows but the repeats of the commonest that rounding cannot explain, such as a stale price's zeros."""
+def _excess_repeats(x: Array) -> Array:
+    """Marks the repeats of the commonest row, if rounding to one fixed step cannot explain so many."""
     _, first, counts = np.unique(_row_keys(x), return_index=True, return_counts=True)
-    keep = np.ones(len(x), dtype=bool)
+    excess = np.zeros(len(x), dtype=bool)
     if counts.size < _LEAST_ROWS or counts.max() < 4 * np.sort(counts)[-2]:
-        return keep  # on a coarse lattice, its neighbours repeat as often
+        return excess  # on a coarse lattice, its neighbours repeat as often
     radius = np.linalg.norm(x - x[first[counts.argmax()]], axis=1)
-    repeats, others = np.flatnonzero(radius == 0), np.sort(radius[radius > 0])
+    repeats = np.flatnonzero(radius == 0)
+    others = np.sort(radius[radius > 0])
     # A flat density fills a ball in proportion to its volume, and rounding only moves mass within it. So
     # rounding leaves a hole about the value, and a deficit near it, each about as large as the repeats.
     reach = others[min(max(20, 2 * repeats.size), others.size // 8)] * (1 + 1e-9)
-    step, dim = others[0] / 2, min(x.shape[1], 30)
+    step = others[0] / 2
+    dim = min(x.shape[1], 30)
     inner, outer = np.searchsorted(others, [reach, 2 * reach])
     hole = inner * (step / (reach + step)) ** dim
     deficit = (outer - inner) / (((2 * reach + step) / (reach + step)) ** dim - 1) - inner
     if repeats.size > max(4 * hole + 3, 2 * deficit):
-        keep[repeats[round(hole) :]] = False
-    return keep
+        excess[repeats[round(hole) :]] = True
+    return excess
 
 
 def _tie_floor(x: Array, centred: Array) -> float:
@@ -121,7 +122,8 @@ def strict_centre(x: Array, symmetric: bool = False) -> tuple[Array, Array, floa
     """Each column's S1 location, its influence (columns, n), and a pilot alpha."""
     rows = np.ascontiguousarray(x.T)
     found = kogon_williams.regress(rows, symmetric=symmetric)
-    params, pilot = found.params.copy(), found.params[:, 0].mean()
+    params = found.params.copy()
+    pilot = found.params[:, 0].mean()
     if pilot < _TOO_SMALL_FOR_LIKELIHOOD:
         # The S1 origin is a known quantile, and the density there is too high for it to err.
         below = 0.5 - np.arctan(params[:, 1] * exponent.tangent(pilot)) / (np.pi * pilot)
@@ -142,11 +144,13 @@ def strict_centre(x: Array, symmetric: bool = False) -> tuple[Array, Array, floa
         for i, row in enumerate(rows):
             better = mle.fit_law(row, np.array([np.nan, 0 if symmetric else np.nan, np.nan, np.nan]))
             if not better.problem:
-                params[i], by_likelihood[i] = better.params, True
+                params[i] = better.params
+                by_likelihood[i] = True
     alphas, beta, scale, loc = params.T
     alpha = float(alphas.mean())
     tangent = float(np.clip(exponent.tangent(alpha), -1e4, 1e4))
-    influence, by_alpha = np.empty(rows.shape), np.zeros(len(x))
+    influence = np.empty(rows.shape)
+    by_alpha = np.zeros(len(x))
     for i in range(len(rows)):
         on_alpha, on_beta, on_scale, on_loc = effect(i)
         influence[i] = on_loc - tangent * (scale[i] * on_beta + beta[i] * on_scale)
@@ -155,14 +159,32 @@ def strict_centre(x: Array, symmetric: bool = False) -> tuple[Array, Array, floa
     return loc - beta * scale * tangent, influence, alpha
 
 
+def _repeat_findings(stale: Array, excess: Array) -> list[Finding]:
+    findings = []
+    if stale.any():
+        text = f"{stale.sum()} repeats of one value (such as exact zeros), in unbroken runs, were left out."
+        findings.append(Finding(Kind.HALT, text))
+    if (scattered := (excess & ~stale).sum()) > 0.01 * excess.size:
+        text = (
+            f"{scattered} scattered repeats of one value (such as exact zeros) were taken for rounding of changing "
+            "width. If they are days without a trade, alpha is too low and cannot be trusted."
+        )
+        findings.append(Finding(Kind.TIES, text))
+    return findings
+
+
 def tail_index(data: Array, *, centre: bool, symmetric: bool = False, rng: Seed = 0) -> TailIndex:
     """Estimate alpha from the rows of `data`, with the standard error of the Hoeffding projection."""
-    kept, most = np.ones(len(data), dtype=bool), max(EXACT_UP_TO, _MOST_VALUES // (data.shape[1] + 1))
+    kept = np.ones(len(data), dtype=bool)
+    most = max(EXACT_UP_TO, _MOST_VALUES // (data.shape[1] + 1))
     if len(data) > most:
         kept[:] = False
         kept[np.random.default_rng(rng).choice(len(data), most, replace=False)] = True
-    usable = _usable_rows(data[kept])
-    kept[kept] = usable
+    excess = _excess_repeats(data[kept])
+    # Scattered repeats stay: a price's step is a changing share of it, and without them the centre is hollow.
+    keys = _row_keys(data[kept])
+    stale = excess & halts.rule_for(keys).mask(keys) if excess.any() else excess
+    kept[kept] = ~stale
     x = data[kept]
     n, dim = x.shape
     origin, moves, pilot = strict_centre(x, symmetric) if centre else (np.zeros(dim), None, None)
@@ -185,25 +207,23 @@ def tail_index(data: Array, *, centre: bool, symmetric: bool = False, rng: Seed 
         effect += (1 - 2 ** (1 - 1 / pilot)) / np.log(2) * (pull / unit) @ moves
     alpha = float(1 / max(inverse, 0.5))
     notes = []
-    if repeats := int((~usable).sum()):
-        notes.append(
-            f"{repeats} repeats of one value (such as exact zeros), more than rounding explains, were left out."
-        )
     if floor:
         notes.append("The data has ties or opposite pairs, so the logarithm is smoothed near zero.")
     if n > EXACT_UP_TO:
         notes.append(f"Past {EXACT_UP_TO:,} rows the U-statistic is incomplete: pairs lie in seeded groups.")
     if len(data) > most:
         notes.append(f"To bound its memory it uses a seeded sample of {most:,} rows.")
+    findings = _repeat_findings(stale, excess) + [Finding(Kind.REMARK, note) for note in notes]
     influence = -(alpha**2) * effect
     bse = float(influence.std(ddof=1) / np.sqrt(n))
-    return TailIndex(alpha, bse, origin, n <= EXACT_UP_TO, kept, repeats, influence, tuple(notes))
+    return TailIndex(alpha, bse, origin, n <= EXACT_UP_TO, kept, influence, tuple(findings))
 
 
 def fit(x: Array, *, symmetric: bool) -> Estimate:
     """One series. The scale comes from the mean of log|X - Y|, which needs no centre."""
     index = tail_index(x[:, None], centre=True, symmetric=symmetric)
-    x, alpha = x[index.kept], index.alpha
+    x = x[index.kept]
+    alpha = index.alpha
     pilot = kogon_williams.regress(x[None], symmetric=symmetric)
     _, beta, unit, loc = pilot.params[0]
     z = (x[:, None] - loc) / unit
@@ -212,7 +232,10 @@ def fit(x: Array, *, symmetric: bool) -> Estimate:
     scale = unit * np.exp(pairs.mean() - constant / alpha + np.euler_gamma)
     effect = pilot.influence(0, x)
     effect[0] = index.influence
-    effect[2] = scale * (2 * (pairs - pairs.mean()) + (alpha < 2) * constant / alpha**2 * index.influence)
-    params = np.array([alpha, beta * (alpha < 2), scale, loc])
+    effect[2] = 2 * scale * (pairs - pairs.mean())
+    if alpha < 2:
+        effect[2] += scale * constant / alpha**2 * index.influence
+    params = np.array([alpha, beta if alpha < 2 else 0.0, scale, loc])
+    remarks = [Finding(Kind.REMARK, finding.text) for finding in index.findings]  # the model reports its own ties
     fixed = np.array([False, symmetric, False, False])
-    return law_estimate(params, effect @ effect.T / x.size**2, fixed, notes=(_STRICT, *index.notes))
+    return law_estimate(params, effect @ effect.T / x.size**2, fixed, findings=(_STRICT, *remarks))

@@ -50,7 +50,8 @@ def stacked_waves(x: Array, frequencies: Array) -> Array:
 def sample_wave_cov(x: Array, frequencies: Array) -> Array:
     """The sample covariance of `stacked_waves`."""
     size = 2 * frequencies.size
-    gram, total = np.zeros((size, size)), np.zeros(size)
+    gram = np.zeros((size, size))
+    total = np.zeros(size)
     step = max(256, 2 * _BLOCK // size)
     for start in range(0, x.size, step):
         block = stacked_waves(x[start : start + step], frequencies)
@@ -68,32 +69,38 @@ def model_wave_cov(cf: Callable[[Array], Array], frequencies: Array) -> Array:
     return np.block([[(plus + minus).real, cross], [cross.T, (minus - plus).real]]) / 2
 
 
-def pair_means(rows: Array, a: float, b: float, *, phase: bool = False) -> tuple[Array, Array]:
+def pair_means(
+    rows: Array, a: float, b: float, *, phase: bool = False, counts: Array | None = None
+) -> tuple[Array, Array]:
     """The mean of cos(a x_i + b x_j), and of cos(a x_i - b x_j), for all pairs of rows at once.
 
-    With `phase`, the means of the complex exponentials.
+    With `phase`, the means of the complex exponentials. Rows with NaN need `counts`, each pair's common values.
     """
     n = rows.shape[1]
     products = np.zeros((4 if phase else 2, len(rows), len(rows)))
     step = max(1024, 2_000_000 // len(rows))
     for start in range(0, n, step):
         block = rows[:, start : start + step]
-        cos_a, sin_a = _cos_sin(block, a)
-        cos_b, sin_b = (cos_a, sin_a) if a == b else _cos_sin(block, b)
+        cos_a, sin_a = _cos_sin(block, a, counts is not None)
+        cos_b, sin_b = (cos_a, sin_a) if a == b else _cos_sin(block, b, counts is not None)
         factors = [(cos_a, cos_b), (sin_a, sin_b), (sin_a, cos_b), (cos_a, sin_b)]
         for total, (left, right) in zip(products, factors):
             total += left @ right.T
-    products /= n
+    products /= n if counts is None else np.maximum(counts, 1)
     plus, minus = products[0] - products[1], products[0] + products[1]
     if phase:
         return plus + 1j * (products[2] + products[3]), minus + 1j * (products[2] - products[3])
     return plus, minus
 
 
-def _cos_sin(rows: Array, frequency: float) -> tuple[Array, Array]:
+def _cos_sin(rows: Array, frequency: float, has_gaps: bool) -> tuple[Array, Array]:
     cosine, sine = np.empty((2, *rows.shape))
     height = max(1, _BLOCK // rows.shape[1])
     for i in range(0, len(rows), height):
         cosine[i : i + height], sine[i : i + height] = waves(frequency * rows[i : i + height])
     cosine += 1
+    if has_gaps:
+        gaps = np.isnan(rows)
+        cosine[gaps] = 0
+        sine[gaps] = 0
     return cosine, sine

@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 
 from stablets.support.types import Array
 
@@ -32,6 +33,22 @@ def horner(powers: Array, panel: Array, position: Array) -> Array:
     return out
 
 
+def interpolate_all(table: Array, panel: Array, position: Array) -> Array:
+    """Several functions at once: (functions, points).
+
+    `table` is (panels, powers, functions), and `panel` is of int32. As a sparse product this is one compiled pass.
+    """
+    panels, size, count = table.shape
+    powers = np.empty((size, position.size))
+    powers[0] = 1
+    for k in range(1, size):
+        np.multiply(powers[k - 1], position, out=powers[k])
+    columns = np.arange(panels * size, dtype=np.int32).reshape(panels, size).take(panel, axis=0)
+    starts = np.arange(0, size * position.size + 1, size, dtype=np.int32)
+    design = csr_array((powers.T.ravel(), columns.ravel(), starts), shape=(position.size, panels * size))
+    return np.ascontiguousarray((design @ table.reshape(-1, count)).T)
+
+
 class AdaptiveTable:
     """Several smooth functions of one variable, on panels halved until each is resolved.
 
@@ -46,7 +63,8 @@ class AdaptiveTable:
     def __init__(self, function: Callable[[Array], Array], edges: ArrayLike, atol: float, rtol: float):
         points, to_chebyshev, to_powers = chebyshev_basis(self._SIZE)
         ends = np.asarray(edges, dtype=float)
-        centre, half = (ends[1:] + ends[:-1]) / 2, np.diff(ends) / 2
+        centre = (ends[1:] + ends[:-1]) / 2
+        half = np.diff(ends) / 2
         kept = []
         for _ in range(self._MAX_HALVINGS):
             values = function((centre[:, None] + half[:, None] * points).ravel())
@@ -55,15 +73,18 @@ class AdaptiveTable:
             error = np.abs(series[..., -2:]).max(axis=-1)
             good = (error <= atol + rtol * np.abs(values).min(axis=-1)).all(axis=0)
             kept.append((centre[good], half[good], series[:, good]))
-            centre, half = centre[~good], half[~good] / 2
-            centre, half = np.concatenate([centre - half, centre + half]), np.tile(half, 2)
+            centre = centre[~good]
+            half = half[~good] / 2
+            centre = np.concatenate([centre - half, centre + half])
+            half = np.tile(half, 2)
             if not 0 < centre.size < self._MAX_PANELS:
                 break
         if centre.size:
             raise ArithmeticError("an interpolation table did not reach its accuracy; please report this")
         centre, half = (np.concatenate([part[k] for part in kept]) for k in (0, 1))
         order = np.argsort(centre)
-        self._centre, self._half = centre[order], half[order]
+        self._centre = centre[order]
+        self._half = half[order]
         self._splits = (self._centre - self._half)[1:]
         series = np.concatenate([part[2] for part in kept], axis=1)[:, order]
         self._powers = np.ascontiguousarray((series @ to_powers.T).transpose(0, 2, 1))

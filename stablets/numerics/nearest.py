@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator, cg
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
@@ -32,14 +33,14 @@ class NearPD:
         Whether they reached their tolerance. The matrix is positive definite either way.
     """
 
-    matrix: Any
+    matrix: Array | pd.DataFrame
     changed: bool
     distance: float
     iterations: int
     converged: bool
 
 
-def near_pd(matrix: Any, *, keep_diagonal: bool = True, floor: float = 1e-8) -> NearPD:
+def near_pd(matrix: ArrayLike | pd.DataFrame, *, keep_diagonal: bool = True, floor: float = 1e-8) -> NearPD:
     """The nearest positive definite matrix in the Frobenius norm (Higham's problem).
 
     Parameters
@@ -76,7 +77,9 @@ def near_pd(matrix: Any, *, keep_diagonal: bool = True, floor: float = 1e-8) -> 
         raise ValueError("matrix has no positive eigenvalue, so no positive definite matrix is nearest")
     # Rescaling a corrected matrix moves its least eigenvalue a little; it must not count as faulty.
     changed = bool(values[0] < 0.5 * floor * values[-1])
-    out, iterations, converged = given.copy(), 0, True
+    out = given.copy()
+    iterations = 0
+    converged = True
     if changed:
         if keep_diagonal:
             values, vectors, iterations, converged = _unit_diagonal(scaled, values, vectors)
@@ -89,12 +92,12 @@ def near_pd(matrix: Any, *, keep_diagonal: bool = True, floor: float = 1e-8) -> 
     if not converged:
         warnings.warn("near_pd stopped short of the nearest matrix", ConvergenceWarning, stacklevel=2)
     distance = float(np.linalg.norm(out - given))
-    if hasattr(matrix, "columns"):
-        out = type(matrix)(out, index=matrix.index, columns=matrix.columns)
+    if isinstance(matrix, pd.DataFrame):
+        out = pd.DataFrame(out, index=matrix.index, columns=matrix.columns)
     return NearPD(out, changed, distance, iterations, converged)
 
 
-def symmetric_matrix(name: str, matrix: Any) -> Array:
+def symmetric_matrix(name: str, matrix: ArrayLike | pd.DataFrame) -> Array:
     """A finite square copy, symmetric up to rounding on input and exactly so on output."""
     values = checks.frozen_array(name, matrix, 2)
     if values.shape[0] != values.shape[1] or not values.size:
@@ -131,7 +134,8 @@ def _unit_diagonal(target: Array, values: Array, vectors: Array) -> tuple[Array,
 
 def _newton_step(values: Array, vectors: Array, gradient: Array, tolerance: float) -> Array:
     split = np.searchsorted(values, 0, side="right")
-    negative, positive = np.ascontiguousarray(vectors[:, :split]), np.ascontiguousarray(vectors[:, split:])
+    negative = np.ascontiguousarray(vectors[:, :split])
+    positive = np.ascontiguousarray(vectors[:, split:])
     blend = values[split:, None] / (values[split:, None] - values[:split])
     projector = (positive @ positive.T) ** 2
     ridge = 1e-7 * tolerance

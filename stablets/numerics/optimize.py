@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -13,12 +12,20 @@ from stablets.support.types import Array
 
 @dataclass(frozen=True)
 class Point:
-    """An objective with its derivatives, and whatever else its caller wants back."""
+    """An objective with its derivatives. `terms` holds each observation's share of some of them, one a row."""
 
     value: float
     gradient: Array
     hessian: Array
-    detail: Any = None
+    terms: Array | None = None
+
+    def __add__(self, other: Point) -> Point:
+        terms = None if self.terms is None or other.terms is None else self.terms + other.terms
+        return Point(self.value + other.value, self.gradient + other.gradient, self.hessian + other.hessian, terms)
+
+    def __truediv__(self, count: float) -> Point:
+        terms = None if self.terms is None else self.terms / count
+        return Point(self.value / count, self.gradient / count, self.hessian / count, terms)
 
 
 @dataclass(frozen=True)
@@ -41,7 +48,8 @@ def solve_positive(matrix: Array, right: Array) -> Array:
 
 def _bounded_step(point: Point, down: Array, up: Array) -> Array:
     """The Newton step; a variable that would cross its bound stops there and the others are solved again."""
-    gradient, curvature = point.gradient, -point.hessian
+    gradient = point.gradient
+    curvature = -point.hessian
     step = np.zeros(gradient.size)
     free = ~(((down == 0) & (gradient <= 0)) | ((up == 0) & (gradient >= 0)))
     held = free.copy()
@@ -53,7 +61,8 @@ def _bounded_step(point: Point, down: Array, up: Array) -> Array:
         if not crossed.size:
             break
         first = crossed[np.argmin(limit[crossed] / step[crossed])]
-        step[first], free[first] = limit[first], False
+        step[first] = limit[first]
+        free[first] = False
     if gradient @ step <= 0 and held.any():
         # Indefinite curvature can spoil the re-solved step; a scaled gradient always climbs.
         step = np.clip(held * gradient / np.maximum(np.abs(np.diag(curvature)), 1e-12), down, up)
@@ -68,6 +77,7 @@ def maximize(
     reach: Array,
     *,
     max_iterations: int = 200,
+    tolerance: float = 1e-8,
 ) -> Maximum | None:
     """Climb from `start`, moving each variable by at most `reach` a step.
 
@@ -80,7 +90,7 @@ def maximize(
     for _ in range(max_iterations):
         step = _bounded_step(point, low - x, high - x)
         gain = point.gradient @ step
-        if gain < 1e-8:  # within 1e-4 standard errors of the top
+        if gain < tolerance:  # its root is the distance to the top, in standard errors
             return Maximum(x, point, True)
         length = 1 / max(1.0, (np.abs(step) / reach).max())
         for _ in range(30):
@@ -88,7 +98,8 @@ def maximize(
             trial = np.where(trial - low < 1e-12, low, np.where(high - trial < 1e-12, high, trial))
             candidate = objective(trial)
             if candidate is not None and candidate.value > point.value + 1e-4 * length * gain:
-                x, point = trial, candidate
+                x = trial
+                point = candidate
                 break
             if gain < 1e-6 + 1e-13 * abs(point.value):  # what is left is rounding
                 return Maximum(x, point, True)

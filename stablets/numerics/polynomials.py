@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.signal import lfilter, lfiltic
+from scipy.signal import lfilter
 
 from stablets.support.types import Array
 
@@ -13,11 +13,11 @@ def lag_polynomial(coefficients: Array) -> Array:
     return np.concatenate([[1.0], -coefficients])
 
 
-def with_differences(ar: Array, differences: int) -> Array:
-    """The autoregressive coefficients after multiplying by (1 - L)^differences."""
+def with_differences(ar: Array, differences: int, seasonal: int = 0, period: int = 1) -> Array:
+    """The autoregressive coefficients after multiplying by (1 - L)^differences (1 - L^period)^seasonal."""
     polynomial = lag_polynomial(ar)
-    for _ in range(differences):
-        polynomial = np.convolve(polynomial, [1.0, -1.0])
+    for lag in [1] * differences + [period] * seasonal:
+        polynomial = np.pad(polynomial, (0, lag)) - np.pad(polynomial, (lag, 0))
     return -polynomial[1:]
 
 
@@ -42,7 +42,8 @@ def shrink_roots(coefficients: Array, radius: float) -> Array:
 
 def from_partials(partials: Array) -> tuple[Array, Array]:
     """Coefficients from partial autocorrelations, with the Jacobian (Durbin and Levinson's recursion)."""
-    coefficients, jacobian = partials.copy(), np.eye(partials.size)
+    coefficients = partials.copy()
+    jacobian = np.eye(partials.size)
     for k in range(1, partials.size):
         jacobian[:k] -= partials[k] * jacobian[k - 1 :: -1]
         jacobian[:k, k] = -coefficients[k - 1 :: -1]
@@ -70,19 +71,14 @@ def continue_recursion(coefficients: Array, past: Array, forcing: Array) -> Arra
     if not coefficients.size:
         return forcing
     polynomial = lag_polynomial(coefficients)
-    return lfilter([1.0], polynomial, forcing, zi=lfiltic([1.0], polynomial, past[::-1][: coefficients.size]))[0]
+    recent = past[-coefficients.size :]
+    owed = np.convolve(recent, coefficients)[recent.size - 1 :]
+    return lfilter([1.0], polynomial, forcing, zi=owed)[0]
 
 
 def arma_filter(ar: Array, ma: Array, shocks: Array) -> Array:
     """Pass `shocks` through the ARMA recursion along the first axis, from zeros."""
     return lfilter(lag_polynomial(-ma), lag_polynomial(ar), shocks, axis=0)
-
-
-def filter_past(ar: Array, ma: Array, shocks: Array) -> Array:
-    """`arma_filter` less the current shock: the part that earlier shocks make."""
-    order = max(ar.size, ma.size)
-    numerator = np.append(0.0, np.pad(ar, (0, order - ar.size)) + np.pad(ma, (0, order - ma.size)))
-    return lfilter(numerator, lag_polynomial(ar), shocks)
 
 
 def impulse_response(ar: Array, ma: Array, count: int) -> Array:

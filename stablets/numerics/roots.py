@@ -28,7 +28,8 @@ def solve_increasing(
             value, slope = function(here)
             gap = value - target[todo]
             newton = here - gap / slope
-        low[todo[gap < 0]], high[todo[gap > 0]] = here[gap < 0], here[gap > 0]
+        low[todo[gap < 0]] = here[gap < 0]
+        high[todo[gap > 0]] = here[gap > 0]
         close = np.abs(gap) <= 1e-12 * np.maximum(1, np.abs(target[todo]))
         inside = (newton >= low[todo]) & (newton <= high[todo])
         trusted = inside & (close | (np.abs(gap) < previous[todo] / 2))

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numbers
 import sys
-from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TypeVar
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -23,15 +23,28 @@ def seeds(rng: Seed, count: int) -> list[int]:
 
 
 def run(
-    function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], n_jobs: int | None, progress: bool | None, label: str
+    function: Callable[..., T],
+    tasks: Sequence[tuple[object, ...]],
+    n_jobs: int | None,
+    progress: bool | None,
+    label: str,
 ) -> list[T]:
-    """``function(*task)`` for each task, in order. With `progress` None, a bar appears if someone is watching."""
+    """``function(*task)`` for each task, in order."""
     if n_jobs is not None and (not isinstance(n_jobs, numbers.Integral) or n_jobs == 0):
         raise ValueError(f"n_jobs must be a non-zero integer (-1 for every core), not {n_jobs!r}")
-    if n_jobs == 1 and type(get_active_backend()[0]).__name__ == "DaskDistributedBackend":
+    backend = get_active_backend()[0]
+    if n_jobs == 1 and type(backend).__name__ == "DaskDistributedBackend":
         n_jobs = -1  # choosing a cluster is asking to use it
+    calls = (delayed(function)(*task) for task in tasks)
+    if backend.supports_return_generator:
+        return list(with_bar(Parallel(n_jobs=n_jobs, return_as="generator")(calls), len(tasks), progress, label))
+    # This backend gives nothing back until all is done, so the bar counts what is sent out.
+    return Parallel(n_jobs=n_jobs)(with_bar(calls, len(tasks), progress, label))
+
+
+def with_bar(items: Iterable[T], total: int, progress: bool | None, label: str) -> Iterator[T]:
+    """`items`, counted on a bar. With `progress` None, it appears after a second if someone is watching."""
     watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    results = Parallel(n_jobs=n_jobs, return_as="generator")(delayed(function)(*task) for task in tasks)
     if not (watched if progress is None else progress):
-        return list(results)
-    return list(tqdm(results, desc=label, total=len(tasks), delay=0 if progress else 1, leave=bool(progress)))
+        return iter(items)
+    return iter(tqdm(items, desc=label, total=total, delay=0 if progress else 1, leave=bool(progress)))

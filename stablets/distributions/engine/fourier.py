@@ -113,7 +113,9 @@ def density_at_nodes(alpha: float, beta: float, *, derivatives: bool = False) ->
     t, log_t, matrix = band.quadrature
     if not band.ray_angle:
         count = np.searchsorted(t, _NEGLIGIBLE ** (1 / alpha))
-        t, log_t, matrix = t[:count], log_t[:count], matrix[:, : 2 * count]
+        t = t[:count]
+        log_t = log_t[:count]
+        matrix = matrix[:, : 2 * count]
     power = np.exp(alpha * log_t)
     # On a ray the phase is taken about the S1 origin, which removes its linear term.
     phase = exponent.tangent(alpha) * power if band.ray_angle else exponent.skew_term(alpha, t, log_t)

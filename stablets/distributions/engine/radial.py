@@ -39,7 +39,8 @@ def _series_terms(index: float, shape: float, log_pivot: float, tail: bool) -> t
     """Coefficients in (pivot / q)^index, and the log of the factor taken out of them."""
     powers = index * _TERMS
     sizes = gammaln(powers + 1) + gammaln(powers + shape) - gammaln(_TERMS + 1) - powers * log_pivot
-    sizes -= (np.log(powers) + gammaln(shape)) * tail
+    if tail:
+        sizes -= np.log(powers) + gammaln(shape)
     return np.exp(sizes - sizes[0]) * np.sin(np.pi * (1 - index) * _TERMS) / np.pi, sizes[0]
 
 
@@ -49,16 +50,21 @@ class Radial:
     def __init__(self, alpha: float, dim: int):
         if alpha < MIN_ALPHA:
             raise ValueError(f"multivariate densities need alpha of at least {MIN_ALPHA}, not {alpha}")
-        self.alpha, self.dim, self.shape, self.index = alpha, dim, dim / 2, alpha / 2
+        self.alpha = alpha
+        self.dim = dim
+        self.shape = dim / 2
+        self.index = alpha / 2
         self._far = 2 * math.sqrt(3 * self.shape + 150)
 
     @cached_property
     def _rule(self) -> tuple[Array, Array, float]:
         """Nodes in log A, log weights, and the lower end. Panels follow the narrowest peak of any integrand."""
-        k, s = self.index, self.shape + 2
+        k = self.index
+        s = self.shape + 2
         eta = (1 - k) / k
         # On the left the log density of A is about -depth, and log(depth) = (body - log A) / eta.
-        body, peak = math.log(k) + eta * math.log(1 - k), eta * s + 1
+        body = math.log(k) + eta * math.log(1 - k)
+        peak = eta * s + 1
         edges = [body - eta * math.log(peak + 10 * math.sqrt(peak) + 45)]
         last = math.log(self._far**2 / 4 / self.shape)
         while self.shape * (edges[-1] - last - 1 + math.exp(min(last - edges[-1], 0))) < 40:
@@ -70,8 +76,10 @@ class Radial:
 
     def _mixing(self, count: int) -> Array:
         """The first `count` of the log density of log A, its log cdf and its log sf, at the nodes."""
-        k, nodes = self.index, self._rule[0]
-        law, (_, cosine) = standard(k, 1.0), exponent.sin_cos(k)
+        k = self.index
+        nodes = self._rule[0]
+        law = standard(k, 1.0)
+        _, cosine = exponent.sin_cos(k)
         log_unit = math.log(cosine) / k
         if law.origin:
             y = np.exp(nodes - log_unit)
@@ -97,7 +105,8 @@ class Radial:
     @cached_property
     def _profile_table(self) -> AdaptiveTable:
         nodes, log_weights, _ = self._rule
-        base, inverse = self._mixing(1)[0] + log_weights - self.shape * nodes, np.exp(-nodes)
+        base = self._mixing(1)[0] + log_weights - self.shape * nodes
+        inverse = np.exp(-nodes)
         moments = np.column_stack([np.ones(nodes.size), inverse, inverse**2])
 
         def exact(r: Array) -> Array:
@@ -112,7 +121,8 @@ class Radial:
     @cached_property
     def _odds_table(self) -> AdaptiveTable:
         """log(cdf / sf) - dim log r, which is smooth down to the centre."""
-        (nodes, log_weights, low), s = self._rule, self.shape
+        nodes, log_weights, low = self._rule
+        s = self.shape
         _, below, above = self._mixing(3) + log_weights - gammaln(s)
 
         def exact(r: Array) -> Array:
@@ -127,7 +137,8 @@ class Radial:
 
     def _series(self, r: Array, shape: float, *, tail: bool = False) -> Array:
         """The profile at this `shape`, or else the log sf, for large r."""
-        log_q, log_pivot = 2 * np.log(r / 2), 2 * math.log(self._far / 2)
+        log_q = 2 * np.log(r / 2)
+        log_pivot = 2 * math.log(self._far / 2)
         coefficients, lead = _series_terms(self.index, shape, log_pivot, tail)
         log_ratio = self.index * (log_pivot - log_q)
         powers = np.exp(np.maximum(np.multiply.outer(log_ratio, _TERMS[:-1]), -80))
@@ -139,7 +150,8 @@ class Radial:
         if self.alpha == 2:
             with np.errstate(over="ignore"):
                 return -r * r / 4 if order == 0 else np.zeros(r.shape)
-        near, out = r < self._far, np.empty(r.shape)
+        near = r < self._far
+        out = np.empty(r.shape)
         out[near] = self._profile_table(self._coordinate(r[near]), order)
         if not near.all():
             out[~near] = self._series(r[~near], self.shape + order)
@@ -155,10 +167,12 @@ class Radial:
         """The log cdf (`sign` -1) or log sf (`sign` 1) of the radius."""
         with np.errstate(divide="ignore", over="ignore"):
             if self.alpha == 2:
-                below, above = gammainc(self.shape, r * r / 4), gammaincc(self.shape, r * r / 4)
+                below = gammainc(self.shape, r * r / 4)
+                above = gammaincc(self.shape, r * r / 4)
                 odds = np.log(below) - np.log(above)
             else:
-                near, odds = r < self._far, np.empty(r.shape)
+                near = r < self._far
+                odds = np.empty(r.shape)
                 odds[near] = self._odds_table(self._coordinate(r[near])) + self.dim * np.log(r[near])
                 log_sf = self._series(r[~near], self.shape, tail=True)
                 odds[~near] = log_complement(log_sf) - log_sf

@@ -2,18 +2,45 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
-from scipy.sparse import csr_array
 
 from stablets.distributions.engine import fourier, tails
 from stablets.distributions.engine.standard import standard
-from stablets.numerics.interpolation import chebyshev_basis
+from stablets.numerics.interpolation import chebyshev_basis, interpolate_all
 from stablets.support.types import Array
 
 _FLOOR = 1e-11  # a table value below this is mostly rounding
 _LARGEST = 1e100
 _PAIRS = ([1, 1, 1, 2, 2, 3], [1, 2, 3, 2, 3, 3])
 _BLOCK = 8_192
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """A standard law's log density at n points, with its derivatives in the point and in the k shape parameters."""
+
+    value: Array
+    slope: Array
+    bend: Array
+    by_shape: Array  # (k, n)
+    slope_by_shape: Array  # (k, n)
+    shape_hessian: Array  # (k, k), summed over the points
+
+
+def stable_scores(alpha: float, beta: float, x: Array, *, thin_tail: bool = False) -> Scores:
+    """`log_density_derivatives`, by name."""
+    rows = log_density_derivatives(alpha, beta, x, thin_tail=thin_tail)
+    alpha_alpha, alpha_beta, beta_beta = rows[7:].sum(axis=1)
+    return Scores(
+        value=rows[0],
+        slope=rows[1],
+        bend=rows[4],
+        by_shape=rows[2:4],
+        slope_by_shape=rows[5:7],
+        shape_hessian=np.array([[alpha_alpha, alpha_beta], [alpha_beta, beta_beta]]),
+    )
 
 
 def log_density_derivatives(alpha: float, beta: float, x: Array, *, thin_tail: bool = False) -> Array:
@@ -25,7 +52,9 @@ def log_density_derivatives(alpha: float, beta: float, x: Array, *, thin_tail: b
     band = fourier.band_of(alpha)
     _, to_chebyshev, to_powers = chebyshev_basis(fourier.PANEL_NODES)
     values = fourier.density_at_nodes(alpha, beta, derivatives=True).reshape(-1, fourier.PANEL_NODES)
-    table = np.ascontiguousarray((values @ to_chebyshev.T @ to_powers.T).reshape(10, -1).T)
+    table = np.ascontiguousarray((values @ to_chebyshev.T @ to_powers.T).reshape(10, -1).T).reshape(
+        -1, fourier.PANEL_NODES, 10
+    )
     x = np.clip(x, -_LARGEST, _LARGEST)
     out = np.empty((10, x.size))
     for start in range(0, x.size, _BLOCK):
@@ -33,7 +62,9 @@ def log_density_derivatives(alpha: float, beta: float, x: Array, *, thin_tail: b
     if alpha == 2:
         # Only the derivative in alpha comes from the table: it says whether to leave the boundary.
         out[2] = np.where(np.isfinite(out[0]), out[2], -1e6)
-        out[0], out[1], out[4] = -x * x / 4 - np.log(4 * np.pi) / 2, -x / 2, -0.5
+        out[0] = -x * x / 4 - np.log(4 * np.pi) / 2
+        out[1] = -x / 2
+        out[4] = -0.5
         out[[3, 6, 9]] = 0
     elif thin_tail and (lost := ~np.isfinite(out[0])).any():
         out[:, lost] = _by_differences(alpha, beta, x[lost])
@@ -41,21 +72,12 @@ def log_density_derivatives(alpha: float, beta: float, x: Array, *, thin_tail: b
 
 
 def _block(alpha: float, beta: float, band: fourier.Band, table: Array, x: Array) -> Array:
-    size = fourier.PANEL_NODES
     coordinate = band.coordinate(x - band.origin(alpha, beta))
     far = np.flatnonzero(~((coordinate >= 0) & (coordinate < 2 * band.panels)))
     coordinate[far] = 0
     panel = coordinate.astype(np.int32)
     position = 2 * (coordinate - panel) - 1
-    powers = np.empty((size, x.size))
-    powers[0] = 1
-    for k in range(1, size):
-        np.multiply(powers[k - 1], position, out=powers[k])
-    # As a sparse product, all ten functions are interpolated in one compiled pass.
-    columns = np.arange(len(table), dtype=np.int32).reshape(-1, size).take(panel, axis=0)
-    starts = np.arange(0, size * x.size + 1, size, dtype=np.int32)
-    design = csr_array((powers.T.ravel(), columns.ravel(), starts), shape=(x.size, len(table)))
-    f = np.ascontiguousarray((design @ table).T)
+    f = interpolate_all(table, panel, position)
     lost = f[0] < _FLOOR
     for sign in (1, -1):
         chosen = far[sign * x[far] > 0]
@@ -65,13 +87,18 @@ def _block(alpha: float, beta: float, band: fourier.Band, table: Array, x: Array
     lost[far] = ~(f[0, far] > 0)
     f[:, lost] = 0
     f[0, lost] = 1
+    take_logs(f)
+    f[0, far] -= np.log(np.abs(x[far]))
+    f[0, lost] = -np.inf
+    return f
+
+
+def take_logs(f: Array) -> None:
+    """From a function and its nine derivatives in three variables to those of its log, in place."""
     f[1:] *= 1 / f[0]
     for row, (i, j) in enumerate(zip(*_PAIRS), start=4):
         f[row] -= f[i] * f[j]
     np.log(f[0], out=f[0])
-    f[0, far] -= np.log(np.abs(x[far]))
-    f[0, lost] = -np.inf
-    return f
 
 
 def _by_differences(alpha: float, beta: float, x: Array) -> Array:
@@ -83,8 +110,10 @@ def _by_differences(alpha: float, beta: float, x: Array) -> Array:
     low, mid, high = (law.logpdf(stencil - law.origin).reshape(3, -1) for law in laws)
     out = np.zeros((10, x.size))
     with np.errstate(invalid="ignore"):
-        out[1], out[2] = (mid[2] - mid[0]) / (2 * step), (high[1] - low[1]) / (2 * step)
-        out[4], out[7] = (mid[2] - 2 * mid[1] + mid[0]) / step**2, (high[1] - 2 * mid[1] + low[1]) / step**2
+        out[1] = (mid[2] - mid[0]) / (2 * step)
+        out[2] = (high[1] - low[1]) / (2 * step)
+        out[4] = (mid[2] - 2 * mid[1] + mid[0]) / step**2
+        out[7] = (high[1] - 2 * mid[1] + low[1]) / step**2
         out[5] = (high[2] - high[0] - low[2] + low[0]) / (4 * step**2)
     out[~np.isfinite(out)] = 0
     out[0] = mid[1]

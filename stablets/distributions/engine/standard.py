@@ -14,7 +14,8 @@ from stablets.numerics.quadrature import gauss_panels
 from stablets.numerics.roots import solve_increasing
 from stablets.support.types import Array
 
-_PDF, _TAIL = 0, 1
+_PDF = 0
+_TAIL = 1
 _FEW_NODES = 512  # tail points at a time, each of which takes a row of quadrature nodes
 
 
@@ -105,8 +106,10 @@ class Standard:
         integral, below, above = self._cumulative
         panel, position, outside = self._locate(y)
         within = horner(integral, panel, position)
-        left, right = below[panel - self._first] + within, above[panel - self._first] - within
-        smaller, is_right = np.log(np.minimum(left, right)), right < left
+        left = below[panel - self._first] + within
+        right = above[panel - self._first] - within
+        smaller = np.log(np.minimum(left, right))
+        is_right = right < left
         if outside.size:
             smaller[outside], is_right[outside] = self._outer(y[outside], _TAIL)
         return np.where(is_right == (sign > 0), smaller, log_complement(smaller))
@@ -160,8 +163,12 @@ class _Side:
     """What lies beyond the trusted run on one side: a thin stretch, if any, then the far tail."""
 
     def __init__(self, law: Standard, sign: int, edge: int):
-        self.alpha, self.beta, self.origin, self.band = law.alpha, law.beta, law.origin, law.band
-        self.sign, self.edge = sign, edge
+        self.alpha = law.alpha
+        self.beta = law.beta
+        self.origin = law.origin
+        self.band = law.band
+        self.sign = sign
+        self.edge = edge
         self.light = sign * law.beta == -1
 
     @cached_property

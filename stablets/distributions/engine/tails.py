@@ -37,16 +37,21 @@ def heavy_tail(alpha: float, beta: float, x: Array) -> Array:
 def heavy_tail_derivatives(alpha: float, beta: float, x: Array) -> Array:
     """x times the density and its derivatives, in the order of `exponent.derivative_factors`."""
     sine, cosine = exponent.sin_cos(alpha)
-    log_nodes, weights = _LOG_NODES[10:], _WEIGHTS[10:]  # the density needs no node below exp(-27)
+    # the density needs no node below exp(-27)
+    log_nodes = _LOG_NODES[10:]
+    weights = _WEIGHTS[10:]
     log_r = log_nodes - np.log(x)[:, None]
-    r, power = np.exp(log_r), np.exp(alpha * log_r)
+    r = np.exp(log_r)
+    power = np.exp(alpha * log_r)
     log_t = log_r - 0.5j * np.pi
     h0, h1, h2 = (-h.imag for h in exponent.skew_derivatives(alpha, -1j * r, log_t))
     p0 = power * complex(cosine, -sine)
     p1 = p0 * log_t
     p2 = p1 * log_t
     # The imaginary parts are written out, since they can be far below the rounding of the real ones.
-    b0, b1, b2 = -1j * p0.imag, -1j * p1.imag, -1j * p2.imag
+    b0 = -1j * p0.imag
+    b1 = -1j * p1.imag
+    b2 = -1j * p2.imag
     factors = exponent.derivative_factors(
         -r, beta * h1 - p1.real + (1 + beta) * b1, h0 + b0, beta * h2 - p2.real + (1 + beta) * b2, h1 + b1
     )

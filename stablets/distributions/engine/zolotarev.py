@@ -27,7 +27,8 @@ def log_functions(alpha: float, beta: float, y: Array, origin: float, *, count: 
     for sign, chosen, rows in ((1, distance >= 0, [0, 1, 2]), (-1, distance < 0, [0, 2, 1])):
         if chosen.any():
             side = _RightSide(alpha, gap, sign * beta, tan)
-            x, away = sign * (origin + y[chosen]), np.maximum(sign * distance[chosen], 1e-24)
+            x = sign * (origin + y[chosen])
+            away = np.maximum(sign * distance[chosen], 1e-24)
             out[np.array(rows)[:count, None], np.flatnonzero(chosen)] = side.integrate(x, away, count)
     return out[:count]
 
@@ -36,7 +37,10 @@ class _RightSide:
     """The angle runs over `length`; `short0` and `short1` are pi - length and pi - alpha length."""
 
     def __init__(self, alpha: float, gap: float, beta: float, tan: float):
-        self.alpha, self.gap, self.beta, self.zeta = alpha, gap, beta, -beta * tan
+        self.alpha = alpha
+        self.gap = gap
+        self.beta = beta
+        self.zeta = -beta * tan
         turn = np.sign(gap) * (1 - beta * tan**2)
         self.length = np.arctan2((1 + beta) * abs(tan), -turn) / alpha
         self.short1 = np.arctan2((1 + beta) * abs(tan), turn)
@@ -47,7 +51,8 @@ class _RightSide:
 
     def _angle_part(self, s: Array) -> tuple[Array, Array]:
         """Its share of log g, and log dtheta/ds, where s is the logit of the angle's position."""
-        alpha, gap = self.alpha, self.gap
+        alpha = self.alpha
+        gap = self.gap
         a, b = self.length * expit(s), self.length * expit(-s)
         rest = self.short1 + gap * b if gap > 0 else self.short0 - gap * a  # pi - alpha a - b
         sin_b = np.sin(np.minimum(b, a + self.short0))
@@ -90,7 +95,8 @@ class _RightSide:
         density = log_sum_exp(terms + log_g) + np.log(self.alpha / (abs(self.gap) * distance))
         if count == 1:
             return density[None]
-        falling, rising = log_sum_exp(terms), np.log(-np.expm1(-np.minimum(g, 50)) @ np.exp(log_weights))
+        falling = log_sum_exp(terms)
+        rising = np.log(-np.expm1(-np.minimum(g, 50)) @ np.exp(log_weights))
         below, above = (rising, falling) if self.gap > 0 else (falling, rising)
         with np.errstate(divide="ignore"):
             return np.array([density, np.logaddexp(np.log(self.short0 / np.pi), below), above])

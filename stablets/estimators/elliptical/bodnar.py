@@ -33,7 +33,8 @@ def _tail_index(z: Array, source: str | int, frequencies: Array, rescale: bool) 
         z = z / centre_and_scale(z)[1] if rescale else z
     elif source != "mean":
         z = z[[int(source)]]
-    (high, by_high), (low, by_low) = _decay(frequencies[0] * z), _decay(frequencies[1] * z)
+    high, by_high = _decay(frequencies[0] * z)
+    low, by_low = _decay(frequencies[1] * z)
     span = np.log(frequencies[0] / frequencies[1])
     return float(np.log(high / low).mean() / span), (by_high - by_low).mean(axis=0) / span
 
@@ -56,7 +57,8 @@ class Moments(EllipticalEstimate):
     def influence(self, rows: Array) -> Influence:
         centre, scale = centre_and_scale(rows)
         unit = scale if self.rescale else np.ones(len(rows))
-        z, alpha = (rows - centre[:, None]) / unit[:, None], self.alpha
+        z = (rows - centre[:, None]) / unit[:, None]
+        alpha = self.alpha
         by_alpha = _tail_index(z, self.source, self.frequencies, self.rescale)[1]
 
         def of_square(y: Array, frequency: float) -> Array:
@@ -65,7 +67,8 @@ class Moments(EllipticalEstimate):
             return 2 / alpha * square[:, None] * (effect - np.outer(np.log(decay), by_alpha) / alpha)
 
         def entries(i: Array, j: Array) -> Array:
-            out, off = np.empty((i.size, z.shape[1])), i != j
+            out = np.empty((i.size, z.shape[1]))
+            off = i != j
             out[~off] = of_square(z[i[~off]], self.frequencies[2])
             plus, minus = (of_square(z[i[off]] + sign * z[j[off]], self.frequencies[3]) for sign in (1, -1))
             out[off] = (plus - minus) / 4
@@ -80,7 +83,8 @@ def fit(rows: Array, source: str | int, given: tuple[float, float] | None) -> Mo
     unit = scale if given is None else np.ones(len(rows))
     frequencies = np.array(_UNIT_FREQUENCIES if given is None else (*given, given[1], 1.0, _UNIT_FREQUENCIES[4]))
     z = (rows - centre[:, None]) / unit[:, None]
-    alpha, problem = _tail_index(z, source, frequencies, given is None)[0], ""
+    alpha = _tail_index(z, source, frequencies, given is None)[0]
+    problem = ""
     alpha = min(alpha, 2.0)
     if given is not None and np.exp(-_decay(max(given) * z)[0]).min() < 2.5 / np.sqrt(z.shape[1]):
         problem = "the characteristic function is lost in noise at these frequencies; leave frequencies=None"

@@ -36,7 +36,8 @@ def _stable(tail: float, dim: int, r: Array) -> Array:
 def _student(tail: float, dim: int, r: Array) -> Array:
     """The tail parameter is the log of the degrees of freedom."""
     df = np.exp(tail)
-    half, share = (df + dim) / 2, r * r / (df + r * r)
+    half = (df + dim) / 2
+    share = r * r / (df + r * r)
     value = gammaln(half) - gammaln(df / 2) - dim / 2 * np.log(np.pi * df) - half * np.log1p(r * r / df)
     return np.array([value, -half * share, -half * share * (1 - share)])
 
@@ -44,11 +45,12 @@ def _student(tail: float, dim: int, r: Array) -> Array:
 def _local_model(family: Family, anchor: float, dim: int, r: Array, x: Array) -> Point:
     """The likelihood at x = (tail, log of a factor on Q), quadratic in the tail about `anchor`.
 
-    Each new tail parameter costs a table, so three tables serve while it stays near. The detail holds
+    Each new tail parameter costs a table, so three tables serve while it stays near. The terms are
     each observation's two scores and its derivative in log(radius^2).
     """
     low, mid, high = (family(anchor + k * _STEP, dim, r * np.exp(-x[1] / 2)) for k in (-1, 0, 1))
-    gap, bend = x[0] - anchor, (high - 2 * mid + low) / _STEP**2
+    gap = x[0] - anchor
+    bend = (high - 2 * mid + low) / _STEP**2
     slope = (high - low) / (2 * _STEP) + gap * bend
     value = mid + gap * slope - gap**2 / 2 * bend
     terms = np.array([slope[0], -value[1] - dim / 2, value[1]])
@@ -73,7 +75,9 @@ def _alternate(
     centre, unit = centre_and_scale(rows)
     x = np.ascontiguousarray(((rows - centre[:, None]) / unit[:, None]).T)
     n, dim = x.shape
-    weights, anchor, before = 1 / (1 + (x * x).mean(axis=1)), tail, -np.inf
+    weights = 1 / (1 + (x * x).mean(axis=1))
+    anchor = tail
+    before = -np.inf
     for count in range(500):
         loc = weights @ x / weights.sum()
         scaled = (x - loc) * np.sqrt(weights / weights.sum())[:, None]
@@ -93,7 +97,9 @@ def _alternate(
             break
         if settled or abs(tail - anchor) > 0.1:
             anchor = tail
-        weights, before = np.maximum(-found.point.detail[2], 1e-300) / (r * r), llf
+        assert found.point.terms is not None
+        weights = np.maximum(-found.point.terms[2], 1e-300) / (r * r)
+        before = llf
     return tail, centre + unit * loc, np.exp(size) * scatter * np.outer(unit, unit), llf, settled
 
 
@@ -115,15 +121,19 @@ class FullLikelihood(EllipticalEstimate):
     """The information is block diagonal: the location, the shape of Q, and (alpha, size of Q)."""
 
     def influence(self, rows: Array) -> Influence:
-        (dim, n), centred = rows.shape, rows - self.loc[:, None]
+        dim, n = rows.shape
+        centred = rows - self.loc[:, None]
         r = np.maximum(radii(centred.T, _factor(self.dispersion)), 1e-100)
         if self.alpha < 2:
             tail = min(np.log(2 - self.alpha), _STABLE_RANGE[1])
             point = _local_model(_stable, tail, dim, r, np.array([tail, 0.0]))
-            by_tail, by_size = solve_positive(-point.hessian / n, point.detail[:2])
-            pull = -2 * point.detail[2]
+            assert point.terms is not None
+            by_tail, by_size = solve_positive(-point.hessian / n, point.terms[:2])
+            pull = -2 * point.terms[2]
         else:
-            by_tail, by_size, pull = np.zeros(n), r * r / (2 * dim) - 1, r * r / 2
+            by_tail = np.zeros(n)
+            by_size = r * r / (2 * dim) - 1
+            pull = r * r / 2
         weights = pull / (r * r)
         shape_weights = weights * dim * (dim + 2) / np.mean(pull**2)
         along_q = by_size - shape_weights * r * r / dim

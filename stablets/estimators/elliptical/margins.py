@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stablets.estimators import kogon_williams, omelchenko
+from stablets.estimators.elliptical import gaps
 from stablets.estimators.kogon_williams import WaveFit
 from stablets.estimators.mle import fit as mle
 from stablets.numerics import ecf
@@ -24,18 +25,62 @@ class Margins:
 
     def influence(self, i: int, x: Array) -> Array:
         """Each observation's first-order effect on row i, times n: (4, n)."""
-        return mle.law_influence(x, self.params[i]) if self.waves is None else self.waves.influence(i, x)
+        present = ~np.isnan(x)
+        own = x[present]
+        effects = mle.law_influence(own, self.params[i]) if self.waves is None else self.waves.influence(i, own)
+        return gaps.spread(effects, present)
+
+    @property
+    def alpha(self) -> float:
+        """The mean of the columns' alphas."""
+        return float(self.params[:, 0].mean())
+
+    @property
+    def scales(self) -> Array:
+        """Each column's scale."""
+        return self.params[:, 2]
+
+    @property
+    def locations(self) -> Array:
+        """Each column's location."""
+        return self.params[:, 3]
+
+    def standardised(self, rows: Array) -> Array:
+        """The columns less their locations, over their scales."""
+        return (rows - self.locations[:, None]) / self.scales[:, None]
+
+    def joint_influence(self, rows: Array) -> tuple[Array, Array, Array]:
+        """The effects on the mean alpha, on each log scale and on each location."""
+        by_alpha = np.zeros(rows.shape[1])
+        by_log_scale = np.empty(rows.shape)
+        by_loc = np.empty(rows.shape)
+        for i, row in enumerate(rows):
+            on_alpha, _, on_scale, by_loc[i] = self.influence(i, row)
+            by_log_scale[i] = on_scale / self.scales[i]
+            if self.alpha < 2:
+                by_alpha += on_alpha / len(rows)
+        return by_alpha, by_log_scale, by_loc
+
+
+def _whole_blocks(rows: Array) -> list[Array]:
+    """The rows in order, in blocks without NaN: all at once if they can be."""
+    return [row[None, ~np.isnan(row)] for row in rows] if np.isnan(rows).any() else [rows]
+
+
+def _regress(rows: Array, *, symmetric: bool = False) -> WaveFit:
+    return WaveFit.stacked([kogon_williams.regress(block, symmetric=symmetric) for block in _whole_blocks(rows)])
 
 
 def fit_margins(rows: Array, method: str, n_jobs: int | None = 1, progress: bool | None = False) -> Margins:
-    """By "ecf", "mle" or "mlp"."""
+    """By "ecf", "mle" or "mlp", each on the values that it has."""
     if method == "mle":
-        fits = run(mle.fit_law, [(row, np.full(4, np.nan)) for row in rows], n_jobs, progress, "margins")
+        fits = run(mle.fit_law, [(row[~np.isnan(row)],) for row in rows], n_jobs, progress, "margins")
         return Margins(np.array([f.params for f in fits]), None, tuple(f.problem for f in fits))
     if method == "mlp":
-        found, _, solved = omelchenko.project(rows)
-        return Margins(found.params, found, tuple("" if ok else omelchenko.UNSOLVED for ok in solved))
-    found = kogon_williams.regress(rows)
+        parts, _, solved = zip(*(omelchenko.project(block) for block in _whole_blocks(rows)))
+        found = WaveFit.stacked(parts)
+        return Margins(found.params, found, tuple("" if ok else omelchenko.UNSOLVED for ok in np.concatenate(solved)))
+    found = _regress(rows)
     return Margins(found.params, found, ("",) * len(rows))
 
 
@@ -46,31 +91,36 @@ def ellipticity_statistic(rows: Array) -> tuple[float, float]:
     blind to errors in scale and location, and defined at alpha 2; their sample covariance carries the
     dependence between columns. They are even and odd, so the two parts are uncorrelated and add.
     """
-    params = kogon_williams.regress(rows, symmetric=True).params
+    params = _regress(rows, symmetric=True).params
     loadings = kogon_williams.symmetric_loadings(min(params[:, 0].mean(), 1.95))[:2]
     t = kogon_williams.FREQUENCIES
     even, odd = np.stack([loadings @ ecf.stacked_waves((x - p[3]) / p[2], t) for x, p in zip(rows, params)], axis=1)
-    parts = [_zero_mean_statistic(terms) for terms in (even - even.mean(axis=0), odd) if terms.any()]
+    contrasts = even - np.nansum(even, axis=0) / np.maximum((~np.isnan(even)).sum(axis=0), 1)
+    parts = [_zero_mean_statistic(np.nan_to_num(terms)) for terms in (contrasts, odd) if np.nan_to_num(terms).any()]
     statistic, effective = np.sum(parts, axis=0)
     # Restate it on the number of restrictions, at the same p-value (Wilson and Hilferty's cube root).
     df = 2 * len(rows) - 1
-    spread, wanted = 2 / (9 * effective), 2 / (9 * df)
+    spread = 2 / (9 * effective)
+    wanted = 2 / (9 * df)
     root = 1 - wanted + np.sqrt(wanted / spread) * (np.cbrt(statistic / effective) - 1 + spread)
     return float(df * max(root, 0) ** 3), df
 
 
 def _zero_mean_statistic(terms: Array) -> tuple[float, float]:
     dim, n = terms.shape
-    total, second = terms.sum(axis=1), terms @ terms.T
+    total = terms.sum(axis=1)
+    second = terms @ terms.T
     if 10 * dim <= n:
         values, vectors = np.linalg.eigh(second)
         kept = values > 1e-10 * values[-1]
         white = (vectors[:, kept] / np.sqrt(values[kept])).T @ terms
         # Rows of high leverage make a self-normalised statistic less variable than a chi-square; widen it.
-        df, leverage = len(white), (white**2).sum(axis=0)
+        df = len(white)
+        leverage = (white**2).sum(axis=0)
         if leverage @ leverage < df / 5:
             stretch = np.sqrt(df / (df - leverage @ leverage))
             return float(max(df + stretch * ((white.sum(axis=1) ** 2).sum() - df), 0)), df
     # Too few rows carry the covariance to invert it: match two moments of the plain sum of squares.
-    mean, variance = np.trace(second), 2 * ((second**2).sum() - ((terms**2).sum(axis=0) ** 2).sum())
+    mean = np.trace(second)
+    variance = 2 * ((second**2).sum() - ((terms**2).sum(axis=0) ** 2).sum())
     return float(total @ total * 2 * mean / variance), float(2 * mean**2 / variance)

@@ -12,13 +12,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from stablets.distributions.engine.fourier import MIN_ALPHA
+from stablets.estimators.elliptical import gaps
 from stablets.estimators.elliptical.estimate import EllipticalEstimate, Influence
 from stablets.estimators.elliptical.margins import Margins
 from stablets.estimators.elliptical.scales import LikelihoodScales, WaveScales
 from stablets.support.types import Array
 
+FEWEST_COMMON = 30  # rows, for a pair to be estimated
 PAIRS = ("ratio", "sum", "difference", "regression")
-_NEAR, _FAR = np.sqrt(2) * np.cos(np.pi / 8), np.sqrt(2) * np.sin(np.pi / 8)
+_NEAR = np.sqrt(2) * np.cos(np.pi / 8)
+_FAR = np.sqrt(2) * np.sin(np.pi / 8)
 
 
 def _directions(pairs: str) -> list[tuple[float, float]]:
@@ -50,18 +53,18 @@ class Projection(EllipticalEstimate):
     squares: Array
 
     def influence(self, rows: Array) -> Influence:
-        scale, engine = self.margins.params[:, 2], _scales(self.alpha, self.margins)
-        by_alpha, by_log_scale, by_loc = np.zeros(rows.shape[1]), np.empty(rows.shape), np.empty(rows.shape)
-        for i, row in enumerate(rows):
-            effect = self.margins.influence(i, row)
-            by_alpha += effect[0] * (self.margins.params[i, 0] < 2 or self.alpha < 2) / len(rows)
-            by_log_scale[i], by_loc[i] = effect[2] / scale[i], effect[3]
-        z = (rows - self.loc[:, None]) / scale[:, None]
+        scale = self.margins.scales
+        engine = _scales(self.alpha, self.margins)
+        by_alpha, by_log_scale, by_loc = self.margins.joint_influence(rows)
+        z = self.margins.standardised(rows)
 
         def of_correlation(i: Array, j: Array) -> Array:
             squares = self.squares[:, :, i * (i - 1) // 2 + j]
             correlation, slopes = _combine(self.pairs, squares)
-            out, on_alpha, on_i, on_j = np.zeros((i.size, z.shape[1])), 0.0, 0.0, 0.0
+            out = np.zeros((i.size, z.shape[1]))
+            on_alpha = 0.0
+            on_i = 0.0
+            on_j = 0.0
             for (a, b), both, both_slopes in zip(_directions(self.pairs), squares, slopes):
                 for signed, square, slope in zip((b, -b), both, both_slopes):
                     effect, shift = engine.influence(a * z[i] + signed * z[j], np.sqrt(square))
@@ -74,7 +77,8 @@ class Projection(EllipticalEstimate):
             return out + np.c_[on_i] * by_log_scale[i] + np.c_[on_j] * by_log_scale[j]
 
         def entries(i: Array, j: Array) -> Array:
-            out, off = self.dispersion[i, j, None] * (by_log_scale[i] + by_log_scale[j]), i != j
+            out = self.dispersion[i, j, None] * (by_log_scale[i] + by_log_scale[j])
+            off = i != j
             if off.any():
                 out[off] += (scale[i] * scale[j])[off, None] * of_correlation(i[off], j[off])
             return out
@@ -84,11 +88,31 @@ class Projection(EllipticalEstimate):
 
 def fit(rows: Array, margins: Margins, pairs: str) -> Projection:
     """Alpha is the mean of the margins' alphas; locations and the diagonal are the margins' own."""
-    alphas, _, scale, loc = margins.params.T
-    alpha, engine = float(alphas.mean()), _scales(float(alphas.mean()), margins)
-    z = (rows - loc[:, None]) / scale[:, None]
+    engine = _scales(margins.alpha, margins)
+    z = margins.standardised(rows)
     squares = np.array([engine.squared(z, a, b) for a, b in _directions(pairs)])
     correlation = np.zeros((len(z), len(z)))
     correlation[np.tri(len(z), k=-1, dtype=bool)] = _combine(pairs, squares)[0]
-    dispersion = (correlation + correlation.T + np.eye(len(z))) * np.outer(scale, scale)
-    return Projection(alpha, loc.copy(), dispersion, "", margins, pairs, squares)
+    correlation += correlation.T
+    if (counts := gaps.common_counts(rows)) is not None:
+        correlation = _filled(correlation, unknown_pairs(counts))
+    np.fill_diagonal(correlation, 1)
+    dispersion = correlation * np.outer(margins.scales, margins.scales)
+    return Projection(margins.alpha, margins.locations.copy(), dispersion, "", margins, pairs, squares)
+
+
+def unknown_pairs(counts: Array) -> Array:
+    """Marks the pairs that share too few rows, given how many each shares."""
+    return counts < min(FEWEST_COMMON, np.diag(counts).min() / 2)
+
+
+def _filled(correlation: Array, unknown: Array) -> Array:
+    """With the unknown entries as the first principal component of the others would have them."""
+    out = np.where(unknown, 0.0, correlation)
+    if not unknown.any():
+        return out
+    free = unknown | np.eye(len(out), dtype=bool)
+    for _ in range(20):
+        values, vectors = np.linalg.eigh(out)
+        out[free] = (values[-1] * np.outer(vectors[:, -1], vectors[:, -1]))[free]
+    return out

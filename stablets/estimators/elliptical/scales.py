@@ -5,12 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from stablets.distributions.engine.scores import log_density_derivatives
+from stablets.estimators.elliptical import gaps
 from stablets.estimators.omelchenko import projection
 from stablets.numerics import ecf
 from stablets.support.types import Array
 
 _RUNG = 2.25  # the ratio of -log phi from one frequency to the next
-_BELOW, _WINDOW, _MAX_RUNGS = 3, 5, 36
+_BELOW = 3
+_WINDOW = 5
+_MAX_RUNGS = 36
 _ANCHOR = 0.7  # a pair's window is placed about the first rung where -log phi passes this
 _BINS = np.geomspace(0.35, 3.0, 48)
 
@@ -23,14 +26,17 @@ class WaveScales:
     """
 
     def __init__(self, alpha: float):
-        self.alpha, self.lowest = alpha, _ANCHOR / (2**alpha * _RUNG**_BELOW)
+        self.alpha = alpha
+        self.lowest = _ANCHOR / (2**alpha * _RUNG**_BELOW)
         self.offsets = _RUNG ** np.arange(-_BELOW, _WINDOW - _BELOW)
-        weights, by_alpha = [], []
+        weights = []
+        by_alpha = []
         for decay in _BINS:
             _, slopes, scores = projection(alpha, 1.0, (decay * self.offsets) ** (1 / alpha))
             weights.append(scores[1, :_WINDOW] / (scores[1] @ slopes[1]))
             by_alpha.append(-weights[-1] @ slopes[0, :_WINDOW])
-        self._weights, self._by_alpha = np.array(weights).T.copy(), np.array(by_alpha)
+        self._weights = np.array(weights).T.copy()
+        self._by_alpha = np.array(by_alpha)
 
     @staticmethod
     def _bin(decay: Array) -> Array:
@@ -42,10 +48,11 @@ class WaveScales:
         lower = np.flatnonzero(np.tri(len(z), k=-1, dtype=bool))
         anchor = np.zeros(2 * lower.size, dtype=np.intp)  # 0 until the pair has passed it
         window = np.empty((_WINDOW, anchor.size))
+        counts = gaps.common_counts(z)
         recent: list[Array] = []
         for rung in range(_MAX_RUNGS):
             t = (self.lowest * _RUNG**rung) ** (1 / self.alpha)
-            means = np.concatenate([m.take(lower) for m in ecf.pair_means(z, a * t, b * t)])
+            means = np.concatenate([m.take(lower) for m in ecf.pair_means(z, a * t, b * t, counts=counts)])
             recent = [*recent[1 - _WINDOW :], means]
             if rung > _BELOW:
                 done = np.flatnonzero(anchor == rung - 1)
@@ -65,8 +72,8 @@ class WaveScales:
         """-log phi at the anchor, by scoring steps."""
         decay = -np.log(np.clip(means[_BELOW], 0.1, 1 - 1e-16))
         for _ in range(2):
-            gaps = means - np.exp(-np.multiply.outer(self.offsets, decay))
-            step = np.einsum("kp,kp->p", self._weights.take(self._bin(decay), axis=1), gaps)
+            misses = means - np.exp(-np.multiply.outer(self.offsets, decay))
+            step = np.einsum("kp,kp->p", self._weights.take(self._bin(decay), axis=1), misses)
             decay *= np.exp(np.clip(self.alpha * step, -0.7, 0.7))
         return decay
 
@@ -76,22 +83,42 @@ class WaveScales:
         decay = base * _RUNG ** np.maximum(np.ceil(np.log(_ANCHOR / base) / np.log(_RUNG)), _BELOW)
         slot = self._bin(decay)
         # Single precision is ample for a standard error, and its cosine is several times faster.
-        z, out = (np.clip(y / scale[:, None], -1e6, 1e6).astype(np.float32), np.zeros(y.shape, dtype=np.float32))
+        z = np.clip(y / scale[:, None], -1e6, 1e6).astype(np.float32)
+        out = np.zeros(y.shape, dtype=np.float32)
         for offset, weights in zip(self.offsets, self._weights):
             t = ((offset * decay) ** (1 / self.alpha)).astype(np.float32)
             out += weights[slot, None].astype(np.float32) * np.cos(t[:, None] * z)
-        return out - out.mean(axis=1, keepdims=True, dtype=float), self._by_alpha[slot]
+        return _centred(out), self._by_alpha[slot]
+
+
+def _centred(effects: Array) -> Array:
+    """Influences about their mean, with 0 where a projection has no value."""
+    mean = effects.mean(axis=1, keepdims=True, dtype=float)
+    if not np.isnan(mean).any():
+        return effects - mean
+    present = ~np.isnan(effects)
+    return gaps.over_all(effects - _mean(effects, present)[:, None], present)
+
+
+def _mean(values: Array, present: Array | None) -> Array:
+    if present is None:
+        return values.mean(axis=1)
+    return values.sum(axis=1, where=present) / np.maximum(present.sum(axis=1), 1)
 
 
 class LikelihoodScales:
     """Maximum likelihood, by scoring from `WaveScales` with the score tabulated in log|y|."""
 
-    _STEP, _LOW, _HIGH = 0.005, -16.0, 24.0
+    _STEP = 0.005
+    _LOW = -16.0
+    _HIGH = 24.0
 
     def __init__(self, alpha: float):
         self._start = WaveScales(alpha)
         grid = np.arange(self._LOW, self._HIGH, self._STEP)
-        y, nodes = np.exp(grid), np.append(grid[grid < 3.5], grid[grid >= 3.5][::20])  # the tail is dear, and smooth
+        # the tail is dear, and smooth
+        y = np.exp(grid)
+        nodes = np.append(grid[grid < 3.5], grid[grid >= 3.5][::20])
         f = log_density_derivatives(min(alpha, 2 - 1e-5), 0.0, np.exp(nodes))
         log_density, self._score, by_alpha = (
             np.interp(grid, nodes, v) for v in (f[0], -1 - np.exp(nodes) * f[1], f[2])
@@ -102,7 +129,7 @@ class LikelihoodScales:
         self._slope = np.append(np.diff(self._score), 0)
 
     def _scores(self, log_y: Array) -> tuple[Array, Array]:
-        place = np.clip((log_y - self._LOW) / self._STEP, 0, self._score.size - 1)
+        place = np.fmin(np.fmax((log_y - self._LOW) / self._STEP, 0), self._score.size - 1)  # and NaN to 0
         cell = place.astype(np.intp)
         slope = self._slope.take(cell)
         return self._score.take(cell) + slope * (place - cell), slope
@@ -112,13 +139,16 @@ class LikelihoodScales:
         log_scales = np.log(self._start.squared(z, a, b)) / 2
         first, second = np.tril_indices(len(z), -1)
         step = max(1, 32_768 // z.shape[1])
+        has_gaps = np.isnan(z).any()
         for sign, log_scale in zip((1, -1), log_scales):
             for start in range(0, first.size, step):
                 some = slice(start, start + step)
                 log_y = np.log(np.abs(a * z[first[some]] + sign * b * z[second[some]]) + 1e-300)
+                present = ~np.isnan(log_y) if has_gaps else None
                 for _ in range(20):
                     score, slope = self._scores(log_y - log_scale[some, None])
-                    move = score.mean(axis=1) / np.maximum(slope.mean(axis=1) / self._STEP, self._information / 4)
+                    information = np.maximum(_mean(slope, present) / self._STEP, self._information / 4)
+                    move = _mean(score, present) / information
                     log_scale[some] += np.clip(move, -0.5, 0.5)
                     if np.abs(move).max() < 2e-3:  # Newton's next step would be its square
                         break
@@ -127,5 +157,6 @@ class LikelihoodScales:
     def influence(self, y: Array, scale: Array) -> tuple[Array, Array]:
         """As `WaveScales.influence`."""
         score, slope = self._scores(np.log(np.abs(y) / scale[:, None] + 1e-300))
-        information = np.maximum(slope.mean(axis=1, keepdims=True) / self._STEP, self._information / 4)
-        return score / information, np.full(len(y), self._by_alpha)
+        present = ~np.isnan(y)
+        information = np.maximum(_mean(slope, present) / self._STEP, self._information / 4)
+        return gaps.over_all(score / information[:, None], present), np.full(len(y), self._by_alpha)

@@ -1,1 +1,1 @@
-"""Maximum likelihood for a regression with ARMA errors, a GARCH scale and stable innovations."""
+"""Maximum likelihood for a regression with ARMA errors, a GARCH scale and any of `estimators.laws`."""

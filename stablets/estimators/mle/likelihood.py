@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stablets.distributions.engine.scores import log_density_derivatives
 from stablets.estimators.mle.layout import Layout
 from stablets.estimators.mle.recursions import Residuals, Scales
 from stablets.numerics.optimize import Point
@@ -17,7 +16,7 @@ _BLOCK = 65_536
 
 @dataclass(frozen=True, eq=False)
 class Likelihood:
-    """`start` is the scale before the sample; `thin_tail` is that of `log_density_derivatives`."""
+    """`start` is the scale before the sample; `thin_tail` is that of `ErrorLaw.scores`."""
 
     y: Array
     design: Array
@@ -26,7 +25,7 @@ class Likelihood:
     thin_tail: bool = False
 
     def __call__(self, params: Array) -> Point | None:
-        """The point's `detail` is the score of each observation, (parameters, n)."""
+        """The point's `terms` are the scores of each observation, (parameters, n)."""
         with np.errstate(all="ignore"):  # a wild trial step may overflow; it is then refused
             point = self._evaluate(params)
         return point if point is not None and np.isfinite(point.hessian).all() else None
@@ -42,50 +41,59 @@ class Likelihood:
             part = replace(self, y=self.y[rows], design=self.design[:, rows])(params)
             if part is None:
                 return None
-            total = Point(total.value + part.value, total.gradient + part.gradient, total.hessian + part.hessian)
+            total += part
         return total
 
     def _evaluate(self, params: Array) -> Point | None:
-        layout, part, m = self.layout, self.layout.split(params), self.layout.mean_size
-        residuals = Residuals(self.y, self.design, part)
+        layout = self.layout
+        part = layout.split(params)
+        residuals = Residuals(self.y, self.design, layout, part)
         e = residuals.values
         scales = Scales(e, layout, part, self.start) if layout.arch else None
         scale = scales.values if scales else np.full(e.size, part.omega[0])
         z = e / scale
         if not np.isfinite(z).all():
             return None
-        alpha, beta = part.shape
-        f, fz, fa, fb, fzz, fza, fzb, *shape = log_density_derivatives(alpha, beta, z, thin_tail=self.thin_tail)
-        value = float(f.sum() - np.log(scale).sum())
+        f = layout.law.scores(part.shape, z, thin_tail=self.thin_tail)
+        value = float(f.value.sum() - np.log(scale).sum())
         if not np.isfinite(value):
             return None
 
-        # Each term is f(e / scale) - log scale; `by_log` holds the derivatives of log scale.
+        # Each term is f(e / scale) - log scale. `by_e` holds the derivatives of e, over the scale, in the
+        # parameters `mean`; `by_log` holds those of log scale in the parameters `spread`.
+        mean = slice(layout.mean_size)
+        shape = layout.shape
         e_slopes = residuals.slopes()
         by_e = e_slopes / scale
         if scales:
+            spread = slice(shape.start)
             level_slopes = scales.slopes(e_slopes)
-            by_log, rows = level_slopes / (layout.power * scales.level), slice(0, -2)
+            by_log = level_slopes / (layout.power * scales.level)
         else:
-            by_log, rows = 1 / scale[None], slice(m, m + 1)
-        on_log, mixed = -1 - z * fz, fz + z * fzz
+            spread = slice(layout.mean_size, shape.start)
+            by_log = 1 / scale[None]
+        on_log = -1 - z * f.slope
+        mixed = f.slope + z * f.bend
         scores = np.zeros((layout.size, e.size))
-        scores[:m], scores[-2], scores[-1] = by_e * fz, fa, fb
-        scores[rows] += by_log * on_log
+        scores[mean] = by_e * f.slope
+        scores[spread] += by_log * on_log
+        scores[shape] = f.by_shape
 
         half = np.zeros((layout.size, layout.size))
-        half[:m, :m] = by_e * fzz @ by_e.T / 2
-        half[rows, rows] += by_log * (z * mixed - layout.power * on_log) @ by_log.T / 2
-        half[:m, rows] -= by_e * mixed @ by_log.T
-        shape_z = np.array([fza, fzb])
-        half[-2:, :m] = shape_z @ by_e.T
-        half[-2:, rows] -= shape_z * z @ by_log.T
-        half[-2, -2], half[-2, -1], half[-1, -1] = shape[0].sum() / 2, shape[1].sum(), shape[2].sum() / 2
-        hessian, on_e = half + half.T, fz / scale
+        half[mean, mean] = by_e * f.bend @ by_e.T / 2
+        half[spread, spread] += by_log * (z * mixed - layout.power * on_log) @ by_log.T / 2
+        half[mean, spread] -= by_e * mixed @ by_log.T
+        half[shape, mean] = f.slope_by_shape @ by_e.T
+        half[shape, spread] -= f.slope_by_shape * z @ by_log.T
+        half[shape, shape] = f.shape_hessian / 2
+        hessian = half + half.T
+
+        # What remains comes from the second derivatives of the two recursions.
+        on_e = f.slope / scale
         if scales:
             bend, extra = scales.curvature(e_slopes, level_slopes, on_log / (layout.power * scales.level))
-            hessian[rows, rows] += bend
+            hessian[spread, spread] += bend
             on_e += extra
         if layout.ar or layout.ma:
-            hessian[:m, :m] += residuals.curvature(e_slopes, on_e)
+            hessian[mean, mean] += residuals.curvature(on_e)
         return Point(value, scores.sum(axis=1), hessian, scores)

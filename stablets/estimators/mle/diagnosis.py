@@ -1,0 +1,72 @@
+"""What to say about a maximum: its boundaries, and whether it can be trusted."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from stablets.estimators.mle.layout import Layout
+from stablets.estimators.mle.likelihood import Likelihood
+from stablets.estimators.mle.recursions import Residuals, Scales
+from stablets.estimators.robust import heavy_tie
+from stablets.support.findings import Finding, Kind
+from stablets.support.types import Array
+
+COLLAPSED = (
+    "the scale collapses to almost nothing over part of the sample, as it does where prices are stale or "
+    "pegged; leave that part out"
+)
+
+
+def boundary_findings(layout: Layout, params: Array, on_bound: Array) -> list[Finding]:
+    """Notes on the bounds that were reached."""
+    part = layout.split(params)
+    edge = layout.split(on_bound)
+    notes = []
+    if edge.arch.any() or edge.asym.any() or edge.garch.any():
+        notes.append("A coefficient of the scale is on its boundary and has no standard error.")
+    if layout.garch and not (part.arch.any() or part.asym.any()):
+        notes.append("With no arch effect, omega and the garch coefficients are not identified.")
+    if edge.ma.any():
+        notes.append("An MA root is on the unit circle: the series may be over-differenced.")
+    return [*layout.law.boundary_findings(part.shape, edge.shape), *(Finding(Kind.BOUNDARY, note) for note in notes)]
+
+
+def boundary_problem(layout: Layout, params: Array, on_bound: Array) -> str:
+    """Why a fit that reached these bounds has failed, if it has."""
+    if problem := layout.law.boundary_problem(params[layout.shape], on_bound[layout.shape]):
+        return problem
+    part = layout.split(params)
+    if layout.split(on_bound).ar.any() or layout.ar_terms.radius(part.ar) > 1 - 1e-6:
+        return "an AR root reached the unit circle: the series may need differencing"
+    return ""
+
+
+def ties(y: Array, layout: Layout, fixed: Array) -> str:
+    """A clause on ties heavy enough for a shrinking scale to gain by them, if there are any."""
+    if not np.isnan(fixed[layout.mean_size]):
+        return ""
+    tie = heavy_tie(y, layout.law.least_tail_index(fixed[layout.shape]))
+    return f"{tie}, so {layout.law.tie_effect}" if tie else ""
+
+
+def scale_collapses(scales: Array) -> bool:
+    """Whether a conditional scale falls far below its usual level.
+
+    However wild a GARCH process is, it spends much of its time near its least scale. One that was fitted
+    to a stretch of nearly equal values does not.
+    """
+    ordered = np.sort(scales)
+    quartile = ordered[ordered.size // 4]
+    upper_quartile = ordered[3 * ordered.size // 4]
+    return bool(ordered[0] < max(0.02 * quartile, 1e-4 * upper_quartile))
+
+
+def collapse_problem(likelihood: Likelihood, standard: Array) -> str:
+    """For parameters in the standard units of `likelihood`: how the scale has collapsed, if it has."""
+    layout = likelihood.layout
+    part = layout.split(standard)
+    if not layout.arch:
+        exact = part.omega[0] < 1e-11
+        return "the model fits many observations exactly, so the likelihood is unbounded" if exact else ""
+    errors = Residuals(likelihood.y, likelihood.design, layout, part).values
+    return COLLAPSED if scale_collapses(Scales(errors, layout, part, likelihood.start).values) else ""

@@ -1,0 +1,164 @@
+"""Starting values for the mean. The likelihood has local maxima, so cheap robust losses explore first."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from stablets.estimators.mle.layout import Layout
+from stablets.estimators.mle.likelihood import Likelihood
+from stablets.estimators.mle.recursions import Residuals
+from stablets.estimators.robust import robust_scale
+from stablets.numerics.optimize import solve_positive
+from stablets.numerics.polynomials import lagged
+from stablets.support.types import Array
+
+_RADIUS = 0.999
+_RIVAL_GAP = 6.0  # a start this far behind, in robust log likelihood, is not worth a full search
+
+
+@dataclass(frozen=True)
+class _Loss:
+    """A function of the squared residual; the power of that in its weights; and its smoothing, in scales."""
+
+    function: Callable[[Array], Array]
+    power: float
+    breadth: float
+
+
+_SQUARE = _Loss(np.abs, 0.0, 1.0)
+_ABSOLUTE = _Loss(np.sqrt, 0.5, 0.5)
+_STUDENT = _Loss(np.log, 1.0, 2.0)
+
+
+def _residuals(problem: Likelihood, params: Array) -> Residuals:
+    return Residuals(problem.y, problem.design, problem.layout, problem.layout.split(params))
+
+
+def robust_regression(y: Array, design: Array) -> Array:
+    """Coefficients of `y` on the rows of `design`, by a loss that heavy tails cannot dominate."""
+    layout = Layout(len(design))
+    free = np.ones(len(design), dtype=bool)
+    return _settle(Likelihood(y, design, layout), np.zeros(layout.size), free)[: len(design)]
+
+
+def _descend(problem: Likelihood, params: Array, free: Array, loss: _Loss, steps: int) -> Array:
+    """Reweighted Gauss-Newton steps."""
+    layout = problem.layout
+    moving = np.flatnonzero(free)
+    residuals = _residuals(problem, params)
+    for _ in range(steps):
+        width = (robust_scale(residuals.values) * loss.breadth) ** 2
+        spread = residuals.values**2 + width
+        before = loss.function(spread).sum()
+        slopes = residuals.slopes()[moving]
+        weighted = slopes / spread**loss.power
+        step = -solve_positive(weighted @ slopes.T, weighted @ residuals.values)
+        for _ in range(8):
+            trial = params.copy()
+            trial[moving] += step
+            if layout.root_radius(layout.split(trial)) < 1 - (1 - _RADIUS) / 10:
+                moved = _residuals(problem, trial)
+                gain = before - loss.function(moved.values**2 + width).sum()
+                if gain > 0:
+                    break
+            step /= 3
+        else:
+            break
+        params = trial
+        residuals = moved
+        if gain < (0.1 if loss is _STUDENT else width ** (1 - loss.power)):
+            break
+    return params
+
+
+def _settle(problem: Likelihood, params: Array, free: Array) -> Array:
+    return _descend(problem, _descend(problem, params, free, _ABSOLUTE, 30), free, _STUDENT, 30)
+
+
+def _lag_regression(errors: Array, columns: list[Array], skip: int) -> tuple[Array, Array]:
+    """Regress on `columns` and a constant, from row `skip` on; the coefficients and the residuals."""
+    design = np.array([*columns, np.ones(errors.size)])
+    layout = Layout(len(design))
+    problem = Likelihood(errors[skip:], design[:, skip:], layout)
+    free = np.ones(len(design), dtype=bool)
+    coefficients = _descend(problem, np.zeros(layout.size), free, _ABSOLUTE, 12)[: len(design)]
+    return coefficients[:-1], errors - coefficients @ design
+
+
+def _hannan_rissanen(errors: Array, layout: Layout) -> Array:
+    """A long autoregression stands in for the innovations."""
+    ar, ma = layout.ar_terms, layout.ma_terms
+    columns = [lagged(errors, lag) for lag in ar.lags]
+    skip = ar.degree
+    if layout.ma:
+        short = range(1, len(ar.plain) + len(ma.plain) + 9)
+        repeats = [times * lag for times in (1, 2, 3) for lag in ma.lags]
+        lags = [lag for lag in sorted({*short, *ar.support, *ma.support, *repeats}) if lag <= errors.size // 5]
+        longest = max(lags, default=0)
+        shocks = _lag_regression(errors, [lagged(errors, lag) for lag in lags], longest)[1]
+        shocks[:longest] = 0
+        columns += [lagged(shocks, lag) for lag in ma.lags]
+        skip = max(skip, longest)
+    return _lag_regression(errors, columns, skip)[0]
+
+
+def _guesses(errors: Array, layout: Layout) -> list[Array]:
+    """Vectors of AR and MA coefficients."""
+    p, q = layout.ar, layout.ma
+
+    def guess(ar: list[float], ma: list[float]) -> Array:
+        return np.concatenate([np.pad(ar, (0, p - len(ar))), np.pad(ma, (0, q - len(ma)))])
+
+    if not q:
+        return [_hannan_rissanen(errors, layout) if p else np.zeros(0)]
+    guesses = [_hannan_rissanen(errors, layout), np.zeros(p + q)]
+    for root in (0.9, -0.9):
+        # Nearly cancelling roots make ridges, with a maximum towards either end.
+        guesses.append(guess([root], [-0.9 * root]) if p else guess([], [root]))
+    if p > 1 and q > 1:
+        for cosine in (-0.7, 0.0, 0.7):
+            guesses.append(guess([1.8 * cosine, -0.81], [-1.62 * cosine, 0.81**2]))
+    return guesses
+
+
+def _from_guess(problem: Likelihood, start: Array, free: Array, guess: Array) -> Array | None:
+    layout = problem.layout
+    k = layout.regressors
+    ar = layout.ar_terms.shrunk(guess[: layout.ar], _RADIUS)
+    ma = -layout.ma_terms.shrunk(-guess[layout.ar :], 0.98)
+    params = start.copy()
+    lags = slice(k, layout.mean_size)
+    for weight in (1.0, 0.5, 0.0):  # fixed coefficients may not suit the guess
+        params[lags] = np.where(free[lags], weight * np.concatenate([ar, ma]), start[lags])
+        if layout.root_radius(layout.split(params)) < 1:
+            if layout.ma and not guess.any() and free[lags].any():
+                # After a huge shock, robust losses have a trap at zero MA terms; least squares has none.
+                params = _descend(problem, params, free & (np.arange(free.size) >= k), _SQUARE, 15)
+            return _settle(problem, params, free)
+    return None
+
+
+def mean_candidates(problem: Likelihood, start: Array, free: Array) -> list[Array]:
+    """Parameter vectors with the mean's part filled in, the most promising first."""
+    layout = problem.layout
+    k = layout.regressors
+    if k > 1 or not (problem.design == 1).all():
+        start[:k] = robust_regression(problem.y, problem.design)
+    guesses = _guesses(problem.y - start[:k] @ problem.design, layout)
+    found = [params for guess in guesses if (params := _from_guess(problem, start, free, guess)) is not None]
+    if not found:
+        raise ValueError("the fixed coefficients leave no stationary and invertible start; pass start_params")
+    if len(found) == 1:
+        return found
+    errors = [_residuals(problem, params).values for params in found]
+    width = (2 * min(map(robust_scale, errors))) ** 2
+    losses = np.array([2 * np.log(e * e + width).sum() for e in errors])
+    kept: list[int] = []
+    for i in np.argsort(losses, kind="stable"):
+        distinct = all(np.abs(found[i] - found[j])[k:].max() > 0.05 for j in kept)
+        if distinct and losses[i] < losses.min() + _RIVAL_GAP:
+            kept.append(i)
+    return [found[i] for i in kept[:3]]

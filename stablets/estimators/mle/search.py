@@ -1,0 +1,72 @@
+"""Climbing the likelihood from each start, and keeping the best."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from stablets.estimators.mle import starts
+from stablets.estimators.mle.coordinates import Coordinates
+from stablets.estimators.mle.likelihood import Likelihood
+from stablets.numerics.optimize import Maximum, Point, maximize
+from stablets.support.types import Array
+
+_WIDENINGS = 8
+
+
+def search(likelihood: Likelihood, coordinates: Coordinates, start: Array | None) -> Maximum:
+    """The best maximum found. Its point's derivatives are in the coordinates, and its `terms` in the parameters."""
+    layout = likelihood.layout
+    points = starts.candidates(likelihood, coordinates.fixed) if start is None else [start]
+    if message := layout.violation(points[0]):
+        raise ValueError(f"cannot start from these {'fixed values' if start is None else 'values'}: {message}")
+    found = [maximum for point in points if (maximum := _climb(likelihood, coordinates, point))]
+    if not found:
+        raise ValueError("some observations have zero likelihood under the fixed parameters")
+    best = max(found, key=lambda maximum: maximum.point.value + (1e-6 if maximum.converged else 0))
+    for retry in _escapes(likelihood, coordinates, coordinates.decode(best.x)[0]):
+        if retry.point.value > best.point.value:
+            best = retry
+    return best
+
+
+def _escapes(likelihood: Likelihood, coordinates: Coordinates, params: Array) -> list[Maximum]:
+    """The maxima reached by the law's own ways off a bound."""
+    shape = likelihood.layout.shape
+    found = []
+    for equivalent, nearby in likelihood.layout.law.escapes(params[shape], coordinates.fixed[shape]):
+        trial = params.copy()
+        trial[shape] = equivalent
+        point = likelihood.totals(trial)
+        if point is not None and point.gradient[shape] @ (nearby - equivalent) > 0:
+            trial[shape] = nearby
+            if maximum := _climb(likelihood, coordinates, trial):
+                found.append(maximum)
+    return found
+
+
+def _climb(likelihood: Likelihood, coordinates: Coordinates, start: Array) -> Maximum | None:
+    layout = likelihood.layout
+    logs = coordinates.in_logs
+
+    def objective(x: Array) -> Point | None:
+        params, jacobian = coordinates.decode(x)
+        point = None if layout.violation(params) else likelihood.totals(params)
+        if point is None:
+            return None
+        gradient = point.gradient @ jacobian
+        hessian = jacobian.T @ point.hessian @ jacobian
+        hessian[logs, logs] += np.minimum(gradient[logs], 0)  # the log's own curvature, where it steadies
+        return replace(point, gradient=gradient, hessian=hessian)
+
+    for _ in range(_WIDENINGS):
+        found = maximize(objective, coordinates.encode(start), coordinates.low, coordinates.high, coordinates.reach)
+        if found is not None:
+            return found
+        # An observation is out of the law's reach.
+        wider = start.copy()
+        wider[layout.mean_size] *= 8**layout.power
+        wider[layout.shape] = layout.law.widened(start[layout.shape])
+        start = np.where(coordinates.free, wider, start)
+    return None
