@@ -2,27 +2,34 @@
 
 from __future__ import annotations
 
-import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.stats import chi2
 
 from stablets.distributions.process import StableProcess, check_grid, limit_covariance
 from stablets.estimators import rosadi_deistler as estimator
 from stablets.estimators.robust import robust_scale
 from stablets.estimators.rosadi_deistler import SampleCodifference
-from stablets.models import data as checking
+from stablets.models.data import checking
+from stablets.models.data.checking import Endog
 from stablets.models.results import ChiSquareTest, Results, SeriesModel, critical_value
 from stablets.plots import canvas, dependence
-from stablets.support import checks, limits
-from stablets.support.types import Array
-from stablets.tables.report import Report, header_table
+from stablets.support import checks, findings, limits
+from stablets.support.findings import Finding, Kind
+from stablets.support.types import Array, Missing
+from stablets.tables.report import Cell, Report, header_table
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+GridWeights: TypeAlias = Literal["equal", "exponential", "optimal"] | ArrayLike
 
 _BAND_TOLERANCE = 1e-5
 CLUSTERING_NOTE = (
@@ -69,14 +76,20 @@ class Codifference(SeriesModel):
     """
 
     def __init__(
-        self, endog: Any, *, nlags: int = 20, grid: Any = None, weights: Any = "equal", missing: str = "raise"
+        self,
+        endog: Endog,
+        *,
+        nlags: int = 20,
+        grid: ArrayLike | None = None,
+        weights: GridWeights = "equal",
+        missing: Missing = "raise",
     ):
         self.nlags = checks.whole_number("nlags", nlags, 1, limits.MAX_LAGS)
         rows = max(checking.MIN_ROWS, 2 * self.nlags)
         self.data = checking.check(endog, missing, single=True, timed=True, min_rows=rows)
         self.grid = None if grid is None else check_grid(grid)
         if isinstance(weights, str):
-            self.weights: Any = checks.one_of("weights", weights, ("equal", "exponential", "optimal"))
+            self.weights: str | Array = checks.one_of("weights", weights, ("equal", "exponential", "optimal"))
         else:
             self.weights = checks.frozen_array("weights", weights, 1)
             if (self.weights < 0).any() or not self.weights.any():
@@ -87,11 +100,14 @@ class Codifference(SeriesModel):
         """The lags, from 1."""
         return pd.RangeIndex(1, self.nlags + 1, name="lag")
 
-    @property
-    def _centred(self) -> Array:
-        return self.data.rows[0] - np.median(self.data.rows[0, :: 1 + len(self.data.index) // 50_000])
-
-    def fit(self, cov_type: str = "iid", *, process: StableProcess | None = None) -> CodifferenceResults:
+    def fit(
+        self,
+        cov_type: Literal["iid", "model", "hac"] = "iid",
+        *,
+        process: StableProcess | None = None,
+        model_df: int = 0,
+        warn: bool = True,
+    ) -> CodifferenceResults:
         """Estimate the function and its standard errors.
 
         Parameters
@@ -101,29 +117,28 @@ class Codifference(SeriesModel):
             `process`; or only stationarity and short memory.
         process : StableProcess, optional
             In the data's units. Needed for "model" and for optimal weights, and drawn by `plot`.
+        model_df : int
+            If the series is a model's residuals, its number of ARMA coefficients, for the portmanteau test.
+        warn : bool
+            Whether to give the results' ``findings`` as warnings too.
 
         Returns
         -------
         CodifferenceResults
         """
-        return self._fit(cov_type, process, 0)
-
-    def _fit(self, cov_type: str, process: StableProcess | None, model_df: int) -> CodifferenceResults:
         checks.one_of("cov_type", cov_type, ("iid", "model", "hac"))
         optimal = isinstance(self.weights, str) and self.weights == "optimal"
         if process is not None and not isinstance(process, StableProcess):
             raise TypeError(f"process must be a StableProcess, not {type(process).__name__}")
         if process is None and (cov_type == "model" or optimal):
             raise ValueError('cov_type="model" and weights="optimal" need process=, a StableProcess')
-        x = self._centred
+        x = centred(self.data.complete[0])
         if self.grid is None:
             found = estimator.estimate_on_default_grid(x, self.nlags)
         else:
             found = estimator.estimate(x, self.nlags, self.grid)
         if not (found.values[0].real > 0).all():
             raise ValueError("at a frequency of the grid the characteristic function does not fall below 1")
-        if found.lost.any():
-            warnings.warn(_lost_note(found), RuntimeWarning, stacklevel=3)
         blocks = None
         if process is not None and (cov_type == "model" or optimal):
             limit = limit_covariance(process, self.nlags, found.grid, _BAND_TOLERANCE)
@@ -134,13 +149,23 @@ class Codifference(SeriesModel):
         weights = self._weights(found.grid, blocks)
         white, white_imaginary = (float(weights @ part @ weights) for part in estimator.white_noise_cov(x, found))
         cov = estimator.hac_cov(x, found, weights) if cov_type == "hac" else np.full(self.nlags, white)
-        if cov_type == "hac" and estimator.hac_is_doubtful(x, found, weights):
-            message = 'With this persistence and tail, "hac" bands are too narrow at the first lags; use "model".'
-            warnings.warn(message, RuntimeWarning, stacklevel=3)
         if cov_type == "model" and blocks is not None:
             cov = blocks @ weights @ weights
         absorbed = model_df * estimator.absorbed_share(x, found, weights, white) if model_df else 0
-        return CodifferenceResults(self, found, weights, cov_type, process, cov, white, white_imaginary, absorbed)
+        results = CodifferenceResults(
+            model=self,
+            _sample=found,
+            _weights=weights,
+            cov_type=cov_type,
+            process=process,
+            _limit=cov,
+            _white=white,
+            _white_imaginary=white_imaginary,
+            _absorbed=absorbed,
+        )
+        if warn:
+            findings.warn(results.findings)
+        return results
 
     def _weights(self, grid: Array, blocks: Array | None) -> Array:
         if not isinstance(self.weights, str):
@@ -151,20 +176,29 @@ class Codifference(SeriesModel):
             return estimator.minimum_variance_weights(blocks.sum(axis=0))
         if self.weights != "exponential":
             return np.full(grid.size, 1 / grid.size)
-        squares = (grid * (robust_scale(self.data.rows[0]) if self.grid is None else 1)) ** 2
+        squares = (grid * (robust_scale(self.data.complete[0]) if self.grid is None else 1)) ** 2
         weights = np.exp(squares.min() - squares)
         return weights / weights.sum()
 
 
-def _lost_note(found: SampleCodifference) -> str:
-    return (
-        f"The empirical characteristic function is lost in noise at {found.lost.sum()} of the grid's frequencies, "
-        f"from {found.grid[found.lost].min():.3g}: their estimates mean nothing. Use lower frequencies."
+def centred(x: Array) -> Array:
+    """Less its median."""
+    return x - np.median(x[:: 1 + x.size // 50_000])
+
+
+def lost_frequencies(grid: Array, lost: Array) -> list[Finding]:
+    """A finding if some frequencies of the grid are too high to say anything."""
+    if not lost.any():
+        return []
+    text = (
+        f"The empirical characteristic function is lost in noise at {lost.sum()} of the grid's frequencies, "
+        f"from {grid[lost].min():.3g}: their estimates mean nothing. Use lower frequencies."
     )
+    return [Finding(Kind.SUSPECT, text)]
 
 
 @dataclass(eq=False, repr=False)
-class CodifferenceResults(Results):
+class CodifferenceResults(Results[Codifference]):
     """The fit of a `Codifference`. `params` is the normalised codifference at lags 1 to `nlags`."""
 
     _sample: SampleCodifference
@@ -175,6 +209,20 @@ class CodifferenceResults(Results):
     _white: float
     _white_imaginary: float
     _absorbed: float
+
+    def _findings(self) -> list[Finding]:
+        found = lost_frequencies(self._sample.grid, self._sample.lost)
+        if self.cov_type == "hac" and estimator.hac_is_doubtful(
+            self.model.data.complete[0], self._sample, self._weights
+        ):
+            text = 'With this persistence and tail, "hac" bands are too narrow at the first lags; use "model".'
+            found.append(Finding(Kind.SUSPECT, text))
+        return found
+
+    @cached_property
+    def nobs(self) -> int:
+        """The number of observations, without those in halts."""
+        return self.model.data.complete.shape[1]
 
     def _values(self) -> Array:
         return self._sample.normalized[1:].real @ self._weights
@@ -192,7 +240,8 @@ class CodifferenceResults(Results):
         )
 
     def _by_lag(self, values: Array) -> pd.DataFrame:
-        lags, frequencies = (pd.RangeIndex(len(values), name="lag"), pd.Index(self._sample.grid, name="frequency"))
+        lags = pd.RangeIndex(len(values), name="lag")
+        frequencies = pd.Index(self._sample.grid, name="frequency")
         return pd.DataFrame(values, index=lags, columns=frequencies, copy=True)
 
     @property
@@ -223,7 +272,8 @@ class CodifferenceResults(Results):
     @cached_property
     def bse_imag(self) -> pd.Series:
         """Standard errors of the weighted imaginary parts: under `process` for "model", else for white noise."""
-        variances, w = np.full(self.model.nlags, self._white_imaginary), self._weights
+        variances = np.full(self.model.nlags, self._white_imaginary)
+        w = self._weights
         if self.cov_type == "model" and self.process is not None:
             limit = limit_covariance(self.process, self.model.nlags, self._sample.grid, _BAND_TOLERANCE)
             variances = np.array([w @ limit.block(k, k, imaginary=True) @ w for k in self._names()])
@@ -242,61 +292,105 @@ class CodifferenceResults(Results):
             raise ValueError("lags must exceed the number of ARMA coefficients")
         return ChiSquareTest.of(self.nobs * (self._values()[:count] ** 2).sum() / self._white, count - self._absorbed)
 
+    def portmanteau_by_lag(self) -> pd.DataFrame:
+        """`portmanteau` up to each lag; NaN where the fitted coefficients leave no degree of freedom."""
+        statistics = self.nobs * np.cumsum(self._values() ** 2) / self._white
+        df = np.arange(1, statistics.size + 1) - self._absorbed
+        df = np.where(df < 0.5, np.nan, df)
+        return pd.DataFrame({"statistic": statistics, "pvalue": chi2.sf(statistics, df), "df": df}, index=self._names())
+
     def summary(self, alpha: float = 0.05) -> Report:
         """The estimates by lag, and the portmanteau test, as a statsmodels ``Summary``."""
-        data, test, grid = self.model.data, self.portmanteau(), self._sample.grid
-        left = {"Dep. Variable": str(data.names[0]), "No. Observations": self.nobs, "Covariance Type": self.cov_type}
+        data = self.model.data
+        test = self.portmanteau()
+        grid = self._sample.grid
+        left: dict[str, Cell] = {
+            "Dep. Variable": str(data.names[0]),
+            "No. Observations": self.nobs,
+            "Covariance Type": self.cov_type,
+        }
         left["Grid"] = f"{grid.size} from {grid.min():.3g} to {grid.max():.3g}"
-        right = {"Portmanteau (Q)": test.statistic, "Degrees of freedom": test.df, "Prob(Q)": f"{test.pvalue:.3f}"}
-        notes = [_lost_note(self._sample)] if self._sample.lost.any() else []
+        right: dict[str, Cell] = {
+            "Portmanteau (Q)": test.statistic,
+            "Degrees of freedom": test.df,
+            "Prob(Q)": f"{test.pvalue:.3f}",
+        }
         tables = [header_table("Normalised Codifference", left, right), self._coefficients(alpha)]
-        return Report(tables, [*notes, CLUSTERING_NOTE, *data.notes()])
+        return Report(tables, self._notes([CLUSTERING_NOTE]))
 
     def _theory(self, process: StableProcess | None) -> Array | None:
         process = process or self.process
         return None if process is None else process.normalized_codifference(self.model.nlags)
 
     def plot(
-        self, *, alpha: float = 0.05, process: StableProcess | None = None, ax: Any = None, title: str | None = None
+        self,
+        *,
+        alpha: float = 0.05,
+        process: StableProcess | None = None,
+        ax: Axes | None = None,
+        title: str | None = None,
     ) -> Figure:
         """The estimates from lag 1 with their bands, and the curve of `process` (or of the one given to `fit`).
 
         The band lies about the process's curve for "model", and about zero otherwise.
         """
-        ax, theory, own = canvas.one_panel(ax), self._theory(process), self._theory(None)
+        ax = canvas.one_panel(ax)
+        theory = self._theory(process)
+        own = self._theory(None)
         centre = own[1:] if self.cov_type == "model" and own is not None else np.zeros(self.model.nlags)
         title = title or f"Codifference of {canvas.label(self.model.data.names[0])}"
         curve = None if theory is None else theory[1:]
         dependence.correlogram(ax, self._values(), centre, critical_value(alpha) * self._errors, curve, title)
-        return ax.figure
+        return canvas.figure_of(ax)
 
-    def plot_grid(self, lags: Any = (1, 2), *, process: StableProcess | None = None, ax: Any = None) -> Figure:
+    def plot_grid(
+        self, lags: int | Sequence[int] = (1, 2), *, process: StableProcess | None = None, ax: Axes | None = None
+    ) -> Figure:
         """The estimates at `lags` against the frequency, to three times the grid (the paper's Figure 1).
 
         A good grid ends before the curves drift or turn erratic.
         """
-        ax, grid = canvas.one_panel(ax), self._sample.grid
+        ax = canvas.one_panel(ax)
+        grid = self._sample.grid
         asked = [checks.whole_number("lags", k, 1, limits.MAX_LAGS) for k in np.atleast_1d(lags)]
         chosen = [k for k in asked if k <= self.model.nlags]
         if not chosen:
             raise ValueError(f"lags must not pass nlags={self.model.nlags}")
         frequencies = np.linspace(0.02, 3, 150) * grid.max()
-        curves = estimator.estimate(self.model._centred, max(chosen), frequencies).normalized.real
+        curves = estimator.estimate(centred(self.model.data.complete[0]), max(chosen), frequencies).normalized.real
         dependence.by_frequency(ax, frequencies, {k: curves[k] for k in chosen}, grid, self._theory(process))
-        return ax.figure
+        return canvas.figure_of(ax)
 
 
-def of_residuals(residuals: pd.Series, nlags: int, model_df: int, **options: Any) -> CodifferenceResults:
+def of_residuals(
+    residuals: pd.Series, nlags: int, model_df: int, *, grid: ArrayLike | None = None, weights: GridWeights = "equal"
+) -> CodifferenceResults:
     """The codifference of the residuals of a model with `model_df` ARMA coefficients."""
-    return Codifference(residuals, nlags=nlags, **options)._fit("iid", None, model_df)
+    return Codifference(residuals.dropna(), nlags=nlags, grid=grid, weights=weights).fit(model_df=model_df)
 
 
 def residual_test(residuals: pd.Series, model_df: int) -> tuple[int, ChiSquareTest]:
     """The lags and the portmanteau test that a summary shows; NaN if the residuals cannot support one."""
-    lags = max(min(10, len(residuals) // 4), model_df + 3)
+    values = residuals.dropna().to_numpy()
+    lags = max(min(10, values.size // 4), model_df + 3)
+    untestable = ChiSquareTest(np.nan, np.nan, np.nan)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error", RuntimeWarning)
-            return lags, of_residuals(residuals, lags, model_df).portmanteau()
-    except (ValueError, RuntimeWarning):
-        return lags, ChiSquareTest(np.nan, np.nan, np.nan)
+        with np.errstate(all="ignore"):
+            results = Codifference(values, nlags=lags).fit(model_df=model_df, warn=False)
+            return lags, untestable if findings.of_kinds(results.findings, Kind.SUSPECT) else results.portmanteau()
+    except ValueError:
+        return lags, untestable
+
+
+def residual_tests(residuals: Sequence[pd.Series], model_df: Sequence[int]) -> list[tuple[int, ChiSquareTest]]:
+    """`residual_test` for each of many series."""
+    return [residual_test(series, terms) for series, terms in zip(residuals, model_df)]
+
+
+def test_facts(lags: int, test: ChiSquareTest) -> dict[str, Cell]:
+    """A residual test's lines in a summary."""
+    return {
+        f"Codifference portmanteau (Q, {lags} lags)": test.statistic,
+        "Degrees of freedom": float(test.df),
+        "Prob(Q)": f"{test.pvalue:.3f}",
+    }

@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-import os
-import re
-import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
-from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 from scipy.stats import chi2, norm
-from statsmodels.base.model import LikelihoodModelResults
-from statsmodels.tools.sm_exceptions import ConvergenceWarning
+from statsmodels.stats.contrast import ContrastResults
 
-from stablets.models.data import Data
+from stablets.models import wald
+from stablets.models.data.data import Data
+from stablets.models.wald import Constraints
 from stablets.storage import archive
-from stablets.support import checks
-from stablets.support.types import Array
+from stablets.support import checks, findings
+from stablets.support.findings import Finding, Kind
+from stablets.support.types import Array, ByName, FilePath
 from stablets.tables.report import Report, Table, frame_table
 
 MAX_COVARIANCE = 3_000
@@ -39,31 +38,22 @@ class ChiSquareTest(NamedTuple):
         return cls(float(statistic), float(chi2.sf(statistic, df)), df)
 
 
-def warn_if(problem: str) -> None:
-    """Raise statsmodels' warning for a fit that failed, at the caller of `fit`."""
-    if problem:
-        warnings.warn(f"The fit did not converge: {problem}.", ConvergenceWarning, stacklevel=3)
-
-
-def parameter_vector(role: str, given: Any, names: list[str]) -> Array:
+def parameter_vector(role: str, given: ByName | None, names: list[str]) -> Array:
     """Values by name as a vector, with NaN for the names left out."""
     if given is None:
         return np.full(len(names), np.nan)
     if not hasattr(given, "keys"):
         raise TypeError(f"{role} must be a dict by parameter name, such as {{'alpha': 1.7}}")
-    if unknown := [key for key in given.keys() if key not in names]:  # noqa: SIM118  (a Series iterates values)
+    values = dict(given)
+    if unknown := [key for key in values if key not in names]:
         raise ValueError(f"{role} names {unknown}, but the parameters are {names}")
-    return np.array([checks.real_number(f"{role}[{n!r}]", given[n]) if n in given else np.nan for n in names])
+    return np.array([checks.real_number(f"{role}[{n!r}]", values[n]) if n in values else np.nan for n in names])
 
 
-def fixed_vector(fixed: Any, names: list[str], symmetric: bool) -> Array:
-    """`parameter_vector` for ``fixed=``, with beta at 0 for a symmetric law."""
-    vector, beta = parameter_vector("fixed", fixed, names), len(names) - 1 - names[::-1].index("beta")
-    if symmetric and abs(vector[beta]) > 0:
-        raise ValueError("a symmetric law has beta 0, so beta cannot be fixed at another value")
-    if symmetric or (vector[beta - 1] == 2 and np.isnan(vector[beta])):  # at alpha 2, beta has no effect
-        vector[beta] = 0
-    return vector
+def fixed_notes(names: list[str], fixed: Array) -> list[str]:
+    """A note that lists the parameters held fixed, if any."""
+    held = [name for name, value in zip(names, fixed) if not np.isnan(value)]
+    return [f"Held fixed: {', '.join(held)}."] if held else []
 
 
 class Model(ABC):
@@ -73,7 +63,7 @@ class Model(ABC):
 
     @property
     @abstractmethod
-    def param_names(self) -> Any:
+    def param_names(self) -> list[str] | pd.Index:
         """The parameters' names, in order."""
 
     @property
@@ -82,12 +72,12 @@ class Model(ABC):
         return [str(name) for name in self.param_names]
 
     @property
-    def endog(self) -> Any:
+    def endog(self) -> pd.DataFrame | pd.Series:
         """The observations in use: a Series for a model of one series, else a DataFrame."""
         return self.data.frame
 
     @property
-    def endog_names(self) -> Any:
+    def endog_names(self) -> Hashable | list[Hashable]:
         """The name of the series, or a list of them."""
         names = list(self.data.names)
         return names[0] if len(names) == 1 else names
@@ -97,16 +87,24 @@ class SeriesModel(Model):
     """A model of one series."""
 
     @property
+    def endog_names(self) -> Hashable:
+        """The name of the series."""
+        return self.data.names[0]
+
+    @property
     def endog(self) -> pd.Series:
         """The observations in use."""
         return self.data.series(self.data.rows[0], self.data.names[0])
 
 
+M = TypeVar("M", bound=Model)
+
+
 @dataclass(eq=False, repr=False)
-class Results(ABC):
+class Results(ABC, Generic[M]):
     """Estimates with normal-theory inference, under statsmodels' names."""
 
-    model: Any
+    model: M
 
     def _names(self) -> pd.Index:
         return pd.Index(self.model.param_names)
@@ -129,11 +127,27 @@ class Results(ABC):
     def _problem(self) -> str:
         return ""
 
+    def _findings(self) -> Iterable[Finding]:
+        """What the fit noticed, beyond its failure and what the data's check found."""
+        return ()
+
+    def _notes(self, own: Iterable[str]) -> list[str]:
+        """The notes of a summary: the findings, with the model's `own` notes before the least of them."""
+        dropped = findings.of_kinds(self.findings, Kind.DROPPED)
+        others = [finding for finding in self.findings if finding not in dropped]
+        return [*findings.lines(others), *own, *findings.lines(dropped)]
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        """What the fit noticed about the data and about itself. The warnings and the summary's notes are these."""
+        found = [*findings.failure(self._problem), *self.model.data.findings, *self._findings()]
+        return tuple(dict.fromkeys(found))
+
     @cached_property
     def _errors(self) -> Array:
         return np.sqrt(self._variances(np.arange(self._values().size)))
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {field.name: getattr(self, field.name) for field in fields(self)}  # caches may hold closures
 
     def __repr__(self) -> str:
@@ -148,6 +162,11 @@ class Results(ABC):
     def converged(self) -> bool:
         """False if the fit failed; the summary says why."""
         return not self._problem
+
+    @property
+    def param_names(self) -> list[Hashable]:
+        """The parameters' names, in order."""
+        return list(self._names())
 
     @property
     def params(self) -> pd.Series:
@@ -174,7 +193,7 @@ class Results(ABC):
         half = critical_value(alpha) * self.bse
         return pd.DataFrame({0: self.params - half, 1: self.params + half})
 
-    def cov_params(self, column: Any = None) -> pd.DataFrame:
+    def cov_params(self, column: str | int | Sequence[str | int] | Array | None = None) -> pd.DataFrame:
         """The covariance of the estimates, or of those that `column` lists by name or position."""
         names = self._names()
         which = np.arange(len(names))
@@ -190,72 +209,65 @@ class Results(ABC):
             )
         return pd.DataFrame(self._cov(which), index=names[which], columns=names[which], copy=True)
 
-    def _wald(self, constraints: Any) -> tuple[LikelihoodModelResults, Any]:
-        """statsmodels' own results class, on the parameters that the constraints involve."""
+    def _test(self, name: str, r_matrix: Constraints, **options: bool) -> ContrastResults:
         names = self._names()
-        text = constraints if isinstance(constraints, list) and constraints else [constraints]
-        if all(isinstance(part, str) for part in text):
-            joined = ", ".join(text)
-            which = np.flatnonzero([_mentions(joined, str(name)) for name in names])
-        else:
-            matrix, *rest = constraints if isinstance(constraints, tuple) else (constraints,)
-            matrix = np.atleast_2d(checks.real_array("r_matrix", matrix))
-            if matrix.shape[1] != len(names):
-                raise ValueError(f"r_matrix must have {len(names)} columns, not {matrix.shape[1]}")
-            which = np.flatnonzero(matrix.any(axis=0))
-            constraints = (matrix[:, which], *rest) if rest else matrix[:, which]
-        if not which.size:
-            raise ValueError(f"the constraint names no parameter; they are {list(names[:30])}")
-        cov = self.cov_params(which).to_numpy()
-        if (lacking := np.isnan(np.diag(cov))).any():
-            raise ValueError(f"{list(names[which][lacking])} is fixed or on a boundary, so it has no Wald test")
-        labels = [str(name) for name in names[which]]
-        model = SimpleNamespace(data=SimpleNamespace(cov_names=labels, param_names=labels))
-        results = LikelihoodModelResults(model, self._values()[which], normalized_cov_params=cov, use_t=False)
-        results.df_resid = self.nobs - len(names)
-        return results, constraints
+        which, constraints = wald.involved(r_matrix, names)
+        return wald.test(name, constraints, self._values()[which], self.cov_params(which), self.df_resid, **options)
 
-    def _test(self, name: str, r_matrix: Any, **options: Any) -> Any:
-        results, constraints = self._wald(r_matrix)
-        try:
-            return getattr(results, name)(constraints, **options)
-        except Exception as error:  # the formula engines raise types of their own
-            raise ValueError(f"cannot use the constraint {r_matrix!r}: {error}") from None
+    @property
+    def df_resid(self) -> int:
+        """The observations less the parameters."""
+        return self.nobs - self._values().size
 
-    def t_test(self, r_matrix: Any) -> Any:
-        """Test each linear constraint, given as in statsmodels: ``"alpha = 1.7"``, a matrix, or (R, q)."""
+    def t_test(self, r_matrix: Constraints) -> ContrastResults:
+        """Test each linear constraint: ``"alpha = 1.7"``, ``{"alpha": 1.7}``, a matrix, or (R, q)."""
         return self._test("t_test", r_matrix)
 
-    def wald_test(self, r_matrix: Any, *, scalar: bool = True) -> Any:
+    def wald_test(self, r_matrix: Constraints, *, scalar: bool = True) -> ContrastResults:
         """Test linear constraints jointly, by the chi-square statistic."""
-        return self._test("wald_test", r_matrix, scalar=scalar)
+        return self._test("wald_test", r_matrix, scalar=bool(scalar))
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def f_test(self, r_matrix: Constraints) -> ContrastResults:
+        """`wald_test` in its F form: the statistic over the number of constraints, on `df_resid`."""
+        return self._test("f_test", r_matrix)
+
+    def save(self, path: FilePath) -> None:
         """Write the results, with their data, to one file that `stablets.load` reads."""
         archive.write(self, path)
 
-    def _coefficients(self, alpha: float, title: str = "", which: Array | None = None) -> Table:
-        names, values = self._names(), self._values()
-        errors = self._errors if which is None else np.sqrt(self._variances(which))
-        if which is not None:
-            names, values = names[which], values[which]
-        return coefficient_table(pd.Series(values, index=names), errors, alpha, title)
-
-    def _problem_notes(self) -> list[str]:
-        return [f"THE FIT DID NOT CONVERGE: {self._problem}."] * bool(self._problem)
+    def _coefficients(self, alpha: float, title: str = "") -> Table:
+        return coefficient_table(self.params, self._errors, alpha, title)
 
 
 class HasLikelihood:
     """Information criteria from `llf`, `df_model` and `nobs_effective`."""
 
-    llf: Any
-    df_model: Any
-    nobs: Any
+    if TYPE_CHECKING:
+
+        @property
+        def llf(self) -> float: ...
+
+        @property
+        def df_model(self) -> int: ...
+
+        @property
+        def nobs(self) -> int: ...
 
     @property
     def nobs_effective(self) -> int:
         """The number of terms in the likelihood."""
         return self.nobs
+
+    @property
+    def df_resid(self) -> int:
+        """The terms in the likelihood less the free parameters."""
+        return self.nobs_effective - self.df_model
+
+    @property
+    def aicc(self) -> float:
+        """Akaike's criterion with Hurvich and Tsai's correction for small samples."""
+        spare = self.df_resid - 1
+        return self.aic + 2 * self.df_model * (self.df_model + 1) / spare if spare > 0 else np.inf
 
     @property
     def aic(self) -> float:
@@ -276,11 +288,6 @@ class HasLikelihood:
         return {"Log Likelihood": self.llf, "AIC": self.aic, "BIC": self.bic, "HQIC": self.hqic}
 
 
-def _mentions(text: str, name: str) -> bool:
-    """Whether `name` stands in `text` whole, and not as part of a longer name."""
-    return name in text and bool(re.search(rf"(?<![\w.]){re.escape(name)}(?![\w.])", text))
-
-
 def critical_value(alpha: float) -> float:
     """The two-sided normal critical value."""
     return float(norm.isf(checks.probabilities("alpha", alpha, closed=False) / 2))
@@ -289,7 +296,8 @@ def critical_value(alpha: float) -> float:
 def coefficient_table(params: pd.Series, errors: Array, alpha: float, title: str = "") -> Table:
     """statsmodels' usual six columns."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        z, half = np.where(errors > 0, params / errors, np.nan), critical_value(alpha) * errors
+        z = np.where(errors > 0, params / errors, np.nan)
+        half = critical_value(alpha) * errors
     columns = {"coef": params, "std err": errors, "z": z, "P>|z|": 2 * norm.sf(np.abs(z))}
     columns |= {f"[{alpha / 2:g}": params - half, f"{1 - alpha / 2:g}]": params + half}
     return frame_table(pd.DataFrame(columns), title, {"z": 3, "P>|z|": 3})

@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 import numbers
-import warnings
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from stablets.distributions.spectral import SpectralStable, unit_vectors
 from stablets.distributions.stable import Stable
 from stablets.estimators import kogon_williams, spectral
 from stablets.estimators.robust import centre_and_scale
-from stablets.models import data as checking
+from stablets.models.data import checking, inspection
 from stablets.models.results import Model, Results
 from stablets.plots import canvas, multivariate
-from stablets.support import checks, limits, parallel
-from stablets.support.types import Array, Seed
-from stablets.tables.report import Report, frame_table, header_table
+from stablets.support import checks, findings, limits, parallel
+from stablets.support.findings import Finding, Kind
+from stablets.support.types import Array, ByColumn, FigureSize, FilePath, Missing, Seed, TableLike
+from stablets.tables.report import Cell, Report, frame_table, header_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,13 +58,15 @@ class SpectralModel(Model):
     [0.6, 0.3, 0.1, 0.2]
     """
 
-    def __init__(self, endog: Any, *, points: Any = 12, missing: str = "raise"):
+    def __init__(self, endog: TableLike, *, points: int | ArrayLike | pd.DataFrame = 12, missing: Missing = "raise"):
         self.data = checking.check(endog, missing)
         dim = len(self.data.names)
         if isinstance(points, numbers.Number):
             if dim > 3:
                 raise ValueError(f"default points exist in up to 3 dimensions; for {dim} columns pass unit vectors")
             points = spectral.spread_points(checks.whole_number("points", points, dim + 1, _MAX_POINTS), dim)
+        elif isinstance(points, pd.DataFrame) and set(points.columns) == set(self.data.names):
+            points = points[self.data.names]
         self.points = unit_vectors(points)
         checks.whole_number("the number of points", len(self.points), 1, _MAX_POINTS)
         checks.whole_number("the number of columns", dim, 1, _MAX_POINTS // 2)
@@ -80,7 +83,7 @@ class SpectralModel(Model):
 
     def fit(
         self,
-        method: str = "gls",
+        method: Literal["gls", "nnls"] = "gls",
         *,
         alpha: str | float = "ustat",
         draws: int = 200,
@@ -110,23 +113,26 @@ class SpectralModel(Model):
             else checks.tail_index(alpha)
         )
         count = checks.whole_number("draws", draws, 10, limits.MAX_DRAWS)
-        checking.warn_of_heavy_ties(self.data)
-        scales = centre_and_scale(self.data.rows)[1]
-        if scales.max() > 30 * scales.min():
-            name = self.data.names[scales.argmin()]
-            message = f"Column {name!r} is too small for its masses to be seen; put the columns in comparable units."
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
-        values = _estimate(self.data.rows.T, self.points, method, alpha)
+        values = _estimate(checking.complete_rows(self.data).T, self.points, method, alpha)
         if not values[1 : 1 + len(self.points)].any():
             raise ValueError("every mass is zero: the points do not suit the data")
-        results = SpectralResults(self, values, method, alpha, count, parallel.seeds(rng, 1)[0], n_jobs, progress, None)
-        for note in results._identification_notes():
-            warnings.warn(note, RuntimeWarning, stacklevel=2)
+        results = SpectralResults(
+            model=self,
+            _estimates=values,
+            method=method,
+            _alpha_source=alpha,
+            _draws=count,
+            _seed=parallel.seeds(rng, 1)[0],
+            _n_jobs=n_jobs,
+            _progress=progress,
+            _bootstrap_cov=None,
+        )
+        findings.warn(results.findings)
         return results
 
 
 @dataclass(eq=False, repr=False)
-class SpectralResults(Results):
+class SpectralResults(Results[SpectralModel]):
     """The fit of a `SpectralModel`. Standard errors are from a parametric bootstrap."""
 
     _estimates: Array
@@ -157,7 +163,7 @@ class SpectralResults(Results):
             self._bootstrap_cov = cov
         return self._bootstrap_cov[np.ix_(which, which)]
 
-    def save(self, path: Any) -> None:
+    def save(self, path: FilePath) -> None:
         """Write the results to one file that `stablets.load` reads. This runs the bootstrap if it has not run."""
         self.cov_params()
         super().save(path)
@@ -187,38 +193,58 @@ class SpectralResults(Results):
         """The fitted law."""
         return SpectralStable(self.alpha, self.points, self.masses, loc=self.loc.to_numpy())
 
-    def portfolio(self, weights: Any) -> Stable:
+    def portfolio(self, weights: ByColumn) -> Stable:
         """The law of a weighted sum of the columns, in S1. Weights may be a dict or Series by name."""
         return self.dist.project(weights)
 
-    def _identification_notes(self) -> list[str]:
+    def _findings(self) -> list[Finding]:
+        data = self.model.data
+        doubts = []
+        scales = centre_and_scale(data.complete)[1]
+        if scales.max() > 30 * scales.min():
+            name = data.names[scales.argmin()]
+            doubts.append(
+                f"Column {name!r} is too small for its masses to be seen; put the columns in comparable units."
+            )
         if self.alpha > 1.9:
-            return [f"alpha ({self.alpha:.2f}) is near 2, where the masses are poorly identified."]
-        near_one = f"alpha ({self.alpha:.2f}) is near 1, where the masses and the S1 location are poorly identified."
-        return [near_one] * (abs(self.alpha - 1) < 0.1)
+            doubts.append(f"alpha ({self.alpha:.2f}) is near 2, where the masses are poorly identified.")
+        if abs(self.alpha - 1) < 0.1:
+            doubts.append(
+                f"alpha ({self.alpha:.2f}) is near 1, where the masses and the S1 location are poorly identified."
+            )
+        suspect = [Finding(Kind.SUSPECT, doubt) for doubt in doubts]
+        return [*inspection.ties(data), *inspection.far_values_by_column(data, self.alpha), *suspect]
+
+    @property
+    def nobs(self) -> int:
+        """The number of observations, without those in halts."""
+        return self.model.data.complete.shape[1]
 
     def summary(self, alpha: float = 0.05) -> Report:
         """The estimates and the points, as a statsmodels ``Summary``."""
         source = self._alpha_source if isinstance(self._alpha_source, str) else "fixed"
-        left = {"Method": self.method, "Alpha from": source, "Parameterisation": "S1"}
+        left: dict[str, Cell] = {"Method": self.method, "Alpha from": source, "Parameterisation": "S1"}
         right = {"No. Observations": self.nobs, "No. Points": len(self.model.points), "Bootstrap draws": self._draws}
         tables = [header_table("Spectral Stable Results", left, right), self._coefficients(alpha)]
-        tables += [frame_table(self.points + 0.0, "Points", 3)] * (len(self.loc) <= 8)
+        if len(self.loc) <= 8:
+            tables.append(frame_table(self.points + 0.0, "Points", 3))
         bounded = "A mass cannot be negative, so the interval of one near zero is only a rough guide."
-        return Report(tables, [*self._identification_notes(), bounded, *self.model.data.notes()])
+        return Report(tables, self._notes([bounded]))
 
-    def plot(self, *, fig: Figure | None = None, figsize: Any = None) -> Figure:
+    def plot(self, *, fig: Figure | None = None, figsize: FigureSize = None) -> Figure:
         """The masses (polar, in two dimensions), and fitted against sample scale and skewness by direction."""
         fig, axes = canvas.panels(1, 3, fig, figsize or (14, 4.2))
-        rows, law = self.model.data.rows, self.dist
+        rows = self.model.data.complete
+        law = self.dist
         if law.dim == 2:
             axes[0].remove()
-            axes[0] = fig.add_subplot(axes[1].get_gridspec()[0], projection="polar")
+            axes[0] = fig.add_subplot(1, 3, 1, projection="polar")
         multivariate.masses(axes[0], law.points, law.masses, self.bse[self._mass_names].to_numpy())
         degrees = np.arange(2.5, 180, 5) if law.dim > 1 else np.zeros(1)
         directions = np.zeros((degrees.size, law.dim))
         directions[:, :2] = np.column_stack([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])[:, : law.dim]
-        sample, fitted = (kogon_williams.regress(directions @ rows).params, [law.project(u) for u in directions])
+        sample = kogon_williams.regress(directions @ rows).params
+        fitted = [law.project(u) for u in directions]
         multivariate.by_direction(axes[1], degrees, sample[:, 2], np.array([f.scale for f in fitted]), "Scale")
         multivariate.by_direction(axes[2], degrees, sample[:, 1], np.array([f.beta for f in fitted]), "Skewness (beta)")
         return fig

@@ -2,31 +2,32 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
 
 from stablets.distributions.engine.fourier import MIN_ALPHA
-from stablets.distributions.stable import Stable
-from stablets.estimators import kogon_williams, mcculloch, omelchenko, ustat
+from stablets.distributions.univariate import UnivariateLaw
+from stablets.estimators import kogon_williams, laws, mcculloch, omelchenko, ustat
 from stablets.estimators.estimate import Estimate
+from stablets.estimators.laws import STABLE, ErrorLaw
 from stablets.estimators.mle import fit as mle
-from stablets.estimators.robust import largest_tie
-from stablets.models import data as checking
-from stablets.models.results import HasLikelihood, Results, SeriesModel, fixed_vector, warn_if
+from stablets.estimators.robust import heavy_tie
+from stablets.models import advice
+from stablets.models.data import checking, inspection
+from stablets.models.results import HasLikelihood, Results, SeriesModel, fixed_notes, parameter_vector
 from stablets.plots import canvas, univariate
-from stablets.support import checks, limits, parallel
-from stablets.support.types import Array, Seed
-from stablets.tables.report import Report, header_table
+from stablets.support import checks, findings, limits, parallel
+from stablets.support.findings import Finding, Kind
+from stablets.support.types import Array, ByName, Dist, FigureSize, Missing, Seed, TableLike
+from stablets.tables.report import Cell, Report, header_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-NAMES = ["alpha", "beta", "scale", "loc"]
 METHODS = {
     "mle": "maximum likelihood",
     "ecf": "Kogon-Williams",
@@ -36,37 +37,42 @@ METHODS = {
 }
 
 
-def warn_of_ties(estimate: Estimate) -> None:
-    """Warn of ties heavy enough to mislead a fit that nonetheless converged."""
-    for note in estimate.notes:
-        if mle.TIED in note and not estimate.problem:
-            warnings.warn(note, RuntimeWarning, stacklevel=3)
+@dataclass(frozen=True, eq=False)
+class _Method:
+    """How to fit a sample. Vectors hold the law's shape, then the scale and the location."""
+
+    law: ErrorLaw
+    name: str
+    fixed: Array
+    frequencies: int
+
+    def fit(self, x: Array) -> Estimate:
+        if self.name == "mle":
+            return mle.fit_law(x, self.fixed, self.law)
+        if self.name == "mlp":
+            return _with_ties_reported(omelchenko.fit(x, self.frequencies, self.fixed), x)
+        fit = {"ecf": kogon_williams.fit, "quantile": mcculloch.fit, "ustat": ustat.fit}[self.name]
+        return _with_ties_reported(fit(x, symmetric=self.fixed[self.law.skew] == 0), x)
 
 
 def _with_ties_reported(estimate: Estimate, x: Array) -> Estimate:
-    ties, value = largest_tie(x)
-    text = f"{ties} of {x.size} {mle.TIED} {value:g}, which a stable law does not allow"
-    if 2 * ties > x.size:
+    if (tie := heavy_tie(x)) is None:
+        return estimate
+    text = f"{tie}, which a stable law does not allow"
+    if 2 * tie.count > x.size:
         return replace(estimate, problem=text)
-    return replace(estimate, notes=(*estimate.notes, f"{text}.")) if ties > max(2, x.size / 6) else estimate
-
-
-def _estimate(x: Array, method: str, fixed: Array, frequencies: int) -> Estimate:
-    if method == "mle":
-        return mle.fit_law(x, fixed)
-    if method == "mlp":
-        return omelchenko.fit(x, frequencies, fixed)
-    fit = {"ecf": kogon_williams.fit, "quantile": mcculloch.fit, "ustat": ustat.fit}[method]
-    return fit(x, symmetric=fixed[1] == 0)
+    return replace(estimate, findings=(*estimate.findings, Finding(Kind.TIES, f"{text}.")))
 
 
 class StableModel(SeriesModel):
-    """Independent observations from a stable law, in the S0 parameterisation.
+    """Independent observations from a stable law, in the S0 parameterisation, or from a tempered one.
 
     Parameters
     ----------
     endog : array_like
         One series.
+    dist : {"stable", "tempered"}
+        `Stable`, or `TemperedStable`, which is fitted by maximum likelihood only.
     symmetric : bool
         Whether to hold beta at 0.
     missing : {"raise", "drop"}
@@ -79,17 +85,24 @@ class StableModel(SeriesModel):
     {'alpha': 1.54, 'beta': -0.16, 'scale': 0.59, 'loc': 0.07}
     """
 
-    def __init__(self, endog: Any, *, symmetric: bool = False, missing: str = "raise"):
+    def __init__(self, endog: TableLike, *, dist: Dist = "stable", symmetric: bool = False, missing: Missing = "raise"):
+        self.dist = laws.by_name(dist).name
         self.data = checking.check(endog, missing, single=True)
         self.symmetric = bool(symmetric)
 
     @property
     def param_names(self) -> list[str]:
         """The parameters' names, in order."""
-        return list(NAMES)
+        return [*laws.by_name(self.dist).names, "scale", "loc"]
 
-    def fit(self, method: str = "mle", *, fixed: Any = None, frequencies: int | None = None) -> StableResults:
-        """Estimate alpha, beta, scale and loc.
+    def fit(
+        self,
+        method: Literal["mle", "ecf", "quantile", "mlp", "ustat"] = "mle",
+        *,
+        fixed: ByName | None = None,
+        frequencies: int | None = None,
+    ) -> StableResults:
+        """Estimate the law's shape, scale and location.
 
         Parameters
         ----------
@@ -107,25 +120,34 @@ class StableModel(SeriesModel):
         StableResults
         """
         checks.one_of("method", method, list(METHODS))
-        held = fixed_vector(fixed, NAMES, self.symmetric or method == "mlp")
-        alpha, beta, scale, loc = np.where(np.isnan(held), [2, 0, 1, 0], held)
-        Stable(alpha, beta, scale=scale, loc=loc)
-        if method not in ("mle", "mlp") and (beta or not np.isnan(held[[0, 2, 3]]).all()):
-            raise ValueError(f'method="{method}" can hold only beta at 0; use method="mle" with fixed')
+        law = laws.by_name(self.dist)
+        if law is not STABLE and method != "mle":
+            raise ValueError(f'dist="{self.dist}" is fitted only by method="mle", not "{method}"')
+        held = parameter_vector("fixed", fixed, self.param_names)
+        shape = slice(len(law.names))
+        held[shape] = law.held(held[shape], self.symmetric or method == "mlp")
+        if method != "mle":
+            _check_fixed(held, method)
         if frequencies is not None and method != "mlp":
             raise ValueError('frequencies applies only to method="mlp"')
-        least = max(1, int(np.isnan(held[[0, 2]]).sum()))
+        least = max(1, int(np.isnan(held[[0, 2]]).sum()))  # one for each of alpha and the scale
         count = checks.whole_number("frequencies", 15 if frequencies is None else frequencies, least, 1_000)
-        estimate = _estimate(self.data.rows[0], method, held, count)
-        if method != "mle":
-            estimate = _with_ties_reported(estimate, self.data.rows[0])
-        warn_if(estimate.problem)
-        warn_of_ties(estimate)
-        return StableResults(self, estimate, method, held, count)
+        estimate = _Method(law, method, held, count).fit(self.data.complete[0])
+        results = StableResults(self, estimate, method, held, count)
+        findings.warn(results.findings)
+        return results
+
+
+def _check_fixed(held: Array, method: str) -> None:
+    alpha, beta, scale, loc = np.where(np.isnan(held), [2, 0, 1, 0], held)
+    STABLE.distribution(np.array([alpha, beta]), scale, loc)  # refuses what is not a law
+    others = np.delete(held, STABLE.skew)
+    if method != "mlp" and (beta or not np.isnan(others).all()):
+        raise ValueError(f'method="{method}" can hold only beta at 0; use method="mle" with fixed')
 
 
 @dataclass(eq=False, repr=False)
-class StableResults(Results, HasLikelihood):
+class StableResults(HasLikelihood, Results[StableModel]):
     """The fit of a `StableModel`. For a method other than "mle", `llf` is the likelihood at its estimate."""
 
     _estimate: Estimate
@@ -144,19 +166,43 @@ class StableResults(Results, HasLikelihood):
         return self._estimate.problem
 
     @property
-    def dist(self) -> Stable:
+    def _law(self) -> ErrorLaw:
+        return laws.by_name(self.model.dist)
+
+    @property
+    def _sample(self) -> Array:
+        return self.model.data.complete[0]
+
+    def _findings(self) -> list[Finding]:
+        alpha = self._law.least_tail_index(self._values()[: len(self._law.names)])
+        return [*self._estimate.findings, *inspection.far_values_by_column(self.model.data, alpha)]
+
+    @property
+    def nobs(self) -> int:
+        """The number of observations, without those in halts."""
+        return self._sample.size
+
+    @property
+    def dist(self) -> UnivariateLaw:
         """The fitted law."""
-        return _law(self._values())
+        return _distribution(self._law, self._values())
 
     @property
     def df_model(self) -> int:
         """The number of free parameters."""
         return int(np.isnan(self._fixed).sum())
 
+    @property
+    def llf_obs(self) -> pd.Series:
+        """Each observation's log density; 0 in a halt."""
+        values = self.model.data.usable[0]
+        terms = self.dist.logpdf(values) if self.dist.alpha >= MIN_ALPHA else np.nan
+        return self.model.data.series(np.where(np.isnan(values), 0.0, terms))
+
     @cached_property
     def llf(self) -> float:
         """The log likelihood."""
-        return float(self.dist.logpdf(self.model.data.rows[0]).sum()) if self.dist.alpha >= MIN_ALPHA else np.nan
+        return float(self.llf_obs.to_numpy().sum())
 
     def gof(self, *, draws: int = 199, rng: Seed = None, n_jobs: int = 1, progress: bool | None = None) -> pd.DataFrame:
         """Kolmogorov-Smirnov and Anderson-Darling tests, with parametric-bootstrap p-values.
@@ -166,25 +212,32 @@ class StableResults(Results, HasLikelihood):
         and "pvalue".
         """
         count = checks.whole_number("draws", draws, 1, limits.MAX_DRAWS)
-        observed = _distances(self.model.data.rows[0], self.dist)
-        settings = (self._values(), self.nobs, self.method, self._fixed, self._frequencies)
-        tasks = [(seed, *settings) for seed in parallel.seeds(rng, count)]
+        observed = _distances(self._sample, self.dist)
+        method = _Method(self._law, self.method, self._fixed, self._frequencies)
+        tasks = [(seed, self._values(), self.nobs, method) for seed in parallel.seeds(rng, count)]
         simulated = np.array(parallel.run(_simulated_distances, tasks, n_jobs, progress, "goodness of fit"))
         pvalues = (1 + (simulated >= observed).sum(axis=0)) / (count + 1)
         return pd.DataFrame({"statistic": observed, "pvalue": pvalues}, index=["ks", "ad"])
 
     def summary(self, alpha: float = 0.05) -> Report:
         """The estimates, as a statsmodels ``Summary``."""
-        data = self.model.data
-        facts = {"Dep. Variable": str(data.names[0]), "Method": METHODS[self.method], "Parameterisation": "S0"}
-        facts |= {"No. Observations": str(self.nobs)}
-        notes = [*self._problem_notes(), *self._estimate.notes, *fixed_notes(NAMES, self._fixed), *data.notes()]
-        return Report([header_table("Stable Law Results", facts, self._criteria()), self._coefficients(alpha)], notes)
+        law = self._law
+        facts: dict[str, Cell] = {
+            "Dep. Variable": str(self.model.data.names[0]),
+            "Method": METHODS[self.method],
+            "Parameterisation": law.parameterisation,
+            "No. Observations": self.nobs,
+        }
+        moments, notes = law.facts(self._values()[: len(law.names)])
+        notes += findings.lines(advice.light_tail(self.dist, self._sample))
+        notes += fixed_notes(self.model.param_names, self._fixed)
+        top = header_table(f"{law.title} Law Results", facts | moments, self._criteria())
+        return Report([top, self._coefficients(alpha)], self._notes(notes))
 
-    def plot_diagnostics(self, *, fig: Figure | None = None, figsize: Any = None) -> Figure:
+    def plot_diagnostics(self, *, fig: Figure | None = None, figsize: FigureSize = None) -> Figure:
         """The density against the normal, a variance-stabilised PP plot, and both tails on log-log axes."""
         fig, axes = canvas.panels(2, 2, fig, figsize)
-        x = self.model.data.rows[0]
+        x = self._sample
         univariate.density(axes[0], x, self.dist)
         univariate.pp(axes[1], x, self.dist)
         univariate.tail(axes[2], x, self.dist, -1)
@@ -193,24 +246,22 @@ class StableResults(Results, HasLikelihood):
         return fig
 
 
-def fixed_notes(names: list[str], fixed: Array) -> list[str]:
-    """A note that lists the parameters held fixed, if any."""
-    held = [name for name, value in zip(names, fixed) if not np.isnan(value)]
-    return [f"Held fixed: {', '.join(held)}."] * bool(held)
+def _distribution(law: ErrorLaw, params: Array) -> UnivariateLaw:
+    *shape, scale, loc = params
+    return law.distribution(np.array(shape), scale, loc)
 
 
-def _law(params: Array) -> Stable:
-    return Stable(params[0], params[1], scale=params[2], loc=params[3])
-
-
-def _distances(x: Array, law: Stable) -> Array:
-    x, n = np.sort(x), x.size
-    below, above, rank = law.logcdf(x), law.logsf(x), np.arange(n)
+def _distances(x: Array, law: UnivariateLaw) -> Array:
+    n = x.size
+    x = np.sort(x)
+    below = law.logcdf(x)
+    above = law.logsf(x)
+    rank = np.arange(n)
     ks = (np.abs(np.exp(below) - (rank + 0.5) / n) + 0.5 / n).max()
     return np.array([ks, -n - ((2 * rank + 1) * (below + above[::-1])).sum() / n])
 
 
-def _simulated_distances(seed: int, params: Array, nobs: int, method: str, fixed: Array, frequencies: int) -> Array:
-    x = _law(params).rvs(nobs, rng=seed)
-    refit = _estimate(x, method, fixed, frequencies).params
-    return _distances(x, _law(np.append(max(refit[0], MIN_ALPHA), refit[1:])))
+def _simulated_distances(seed: int, params: Array, nobs: int, method: _Method) -> Array:
+    x = _distribution(method.law, params).rvs(nobs, rng=seed)
+    alpha, *rest = method.fit(x).params
+    return _distances(x, _distribution(method.law, np.array([max(alpha, MIN_ALPHA), *rest])))

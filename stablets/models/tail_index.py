@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
 from stablets.estimators import ustat
-from stablets.models import data as checking
-from stablets.support.types import Seed
+from stablets.models.data import checking, inspection
+from stablets.support import findings
+from stablets.support.findings import Kind
+from stablets.support.types import Missing, Seed, TableLike
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +39,14 @@ class UStatAlpha:
     notes: tuple[str, ...]
 
 
-def ustat_alpha(data: Any, *, center: bool = True, missing: str = "raise", rng: Seed = 0) -> UStatAlpha:
+def ustat_alpha(data: TableLike, *, center: bool = True, missing: Missing = "raise", rng: Seed = 0) -> UStatAlpha:
     r"""The tail index of a stable law in any dimension, by Fan's U-statistic.
 
     :math:`1 / \alpha` is the mean over pairs of :math:`\{\log|x + y| - (\log|x| + \log|y|) / 2\} / \log 2`.
     The standard error is that of the Hoeffding projection, with the centre's error included.
 
     If the data has ties or opposite pairs, the logarithm is smoothed near zero in a way that keeps the
-    kernel's mean. Rows of zeros beyond what rounding explains are left out, with a warning.
+    kernel's mean. Scattered zeros count as rounding, with a warning if they are many; a run of them is left out.
 
     Parameters
     ----------
@@ -71,10 +71,16 @@ def ustat_alpha(data: Any, *, center: bool = True, missing: str = "raise", rng: 
     1.2
     """
     checked = checking.check(data, missing)
-    found = ustat.tail_index(checked.rows.T, centre=bool(center), rng=rng)
-    if found.repeats:
-        warnings.warn(found.notes[0], RuntimeWarning, stacklevel=2)
-    else:
-        checking.warn_of_heavy_ties(checked)
-    centre = pd.Series(found.centre, index=checked.names)
-    return UStatAlpha(found.alpha, found.bse, int(found.kept.sum()), centre, found.exact, found.notes)
+    found = ustat.tail_index(checking.complete_rows(checked).T, centre=bool(center), rng=rng)
+    noticed = [*checked.findings, *found.findings]
+    if not findings.of_kinds(found.findings, Kind.TIES, Kind.HALT):
+        noticed += inspection.ties(checked)
+    findings.warn(noticed)
+    return UStatAlpha(
+        alpha=found.alpha,
+        bse=found.bse,
+        nobs=int(found.kept.sum()),
+        center=pd.Series(found.centre, index=checked.names),
+        exact=found.exact,
+        notes=tuple(findings.lines(f for f in noticed if f.kind != Kind.DROPPED)),
+    )

@@ -2,44 +2,51 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import pandas as pd
 
+from stablets.support.types import Array, FigureSize
+
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-DATA, MODEL, RIVAL, BAND = "#33475b", "#c8402f", "#2a7fb8", "#cfe0ee"
+DATA = "#33475b"
+MODEL = "#c8402f"
+RIVAL = "#2a7fb8"
+BAND = "#cfe0ee"
 
 
-def panels(rows: int, columns: int, fig: Figure | None, figsize: Any, **options: Any) -> tuple[Figure, list[Any]]:
+def panels(rows: int, columns: int, fig: Figure | None, figsize: FigureSize) -> tuple[Figure, list[Axes]]:
     """A grid of axes, in reading order, on `fig` or on a new figure."""
     import matplotlib.pyplot as plt
 
     fig = fig or plt.figure(figsize=figsize or (5.2 * columns, 3.7 * rows), layout="constrained")
-    return fig, list(np.ravel(fig.subplots(rows, columns, **options)))
+    return fig, list(np.ravel(fig.subplots(rows, columns)))
 
 
-def one_panel(ax: Any) -> Any:
+def one_panel(ax: Axes | None) -> Axes:
     """`ax`, or the axes of a new figure."""
     return ax or panels(1, 1, None, (8, 4))[1][0]
 
 
-def label(name: Any) -> str:
+def label(name: Hashable) -> str:
     """A name that matplotlib will neither typeset as mathematics nor drop from a legend."""
     text = str(name).replace("$", r"\$")
     return " " + text if text.startswith("_") else text
 
 
-def time_axis(index: pd.Index) -> Any:
+def time_axis(index: pd.Index) -> pd.Index | Array:
     """Something that matplotlib can draw time along."""
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp()
     return index if isinstance(index, pd.DatetimeIndex) or index.dtype.kind in "iuf" else np.arange(len(index))
 
 
-def thinned(count: int, most: int = 2_000) -> Any:
+def thinned(count: int, most: int = 2_000) -> Array:
     """Positions among `count` sorted values: all of them near the ends, a sample in between."""
     if count <= most:
         return np.arange(count)
@@ -47,3 +54,8 @@ def thinned(count: int, most: int = 2_000) -> Any:
         np.concatenate([np.geomspace(1, count / 2, most // 4), np.linspace(1, count / 2, most // 4)]).astype(int)
     )
     return np.unique(np.concatenate([half - 1, count - half]))
+
+
+def figure_of(ax: Axes) -> Figure:
+    """The whole figure that holds `ax`."""
+    return cast("Figure", ax.figure.figure)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from itertools import cycle
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,11 @@ import pandas as pd
 from stablets.plots.canvas import BAND, DATA, MODEL, RIVAL, time_axis
 from stablets.support.types import Array
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
-def correlogram(ax: Any, values: Array, centre: Array, half_width: Array, theory: Array | None, title: str) -> None:
+
+def correlogram(ax: Axes, values: Array, centre: Array, half_width: Array, theory: Array | None, title: str) -> None:
     """Stems from lag 1, with a band about `centre`."""
     lags = np.arange(1, values.size + 1)
     edges = np.arange(values.size + 1) + 0.5
@@ -24,10 +28,10 @@ def correlogram(ax: Any, values: Array, centre: Array, half_width: Array, theory
         ax.legend(frameon=False)
     ax.set(title=title, xlabel="lag", ylabel="normalised codifference")
     ax.use_sticky_edges = False
-    ax.xaxis.get_major_locator().set_params(integer=True)
+    ax.locator_params(axis="x", integer=True)
 
 
-def by_frequency(ax: Any, frequencies: Array, curves: dict[int, Array], used: Array, theory: Array | None) -> None:
+def by_frequency(ax: Axes, frequencies: Array, curves: dict[int, Array], used: Array, theory: Array | None) -> None:
     """Each lag's estimate against the frequency, with the grid in use shaded."""
     ax.axvspan(used.min(), used.max(), color=BAND, label="grid in use")
     for lag, values in curves.items():
@@ -38,11 +42,12 @@ def by_frequency(ax: Any, frequencies: Array, curves: dict[int, Array], used: Ar
     ax.legend(frameon=False)
 
 
-def exceedances(ax: Any, realized: pd.Series, value_at_risk: dict[float, Array]) -> None:
+def exceedances(ax: Axes, realized: pd.Series, value_at_risk: dict[float, Array]) -> None:
     """Returns over minus each value at risk, with the exceedances of the smallest level marked."""
-    when, values = time_axis(realized.index), realized.to_numpy()
+    when = time_axis(realized.index)
+    values = realized.to_numpy()
     ax.plot(when, values, color="0.65", linewidth=0.5, label="return")
-    for (level, limit), colour in zip(sorted(value_at_risk.items()), [MODEL, RIVAL, DATA] * len(value_at_risk)):
+    for (level, limit), colour in zip(sorted(value_at_risk.items()), cycle([MODEL, RIVAL, DATA])):
         ax.plot(when, -limit, color=colour, linewidth=0.8, label=f"{100 * level:g}% value at risk")
     beyond = values < -value_at_risk[min(value_at_risk)]
     ax.plot(when[beyond], values[beyond], "o", color="black", markersize=3, label="exceedance")

@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from stablets.distributions.amplitude import Amplitude
 from stablets.distributions.elliptical import EllipticalStable
-from stablets.plots.canvas import DATA, MODEL, label
+from stablets.plots.canvas import BAND, DATA, MODEL, label, time_axis
 from stablets.support.types import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
 
 _MOST_NAMES = 35
 
 
-def _name_ticks(axis: Any, names: pd.Index, **style: Any) -> None:
+def _name_ticks(axis: Axis, names: pd.Index, rotation: float = 0) -> None:
     if len(names) <= _MOST_NAMES:
-        axis.set_ticks(range(len(names)), [label(n) for n in names], fontsize=9 if len(names) < 12 else 6, **style)
+        axis.set_ticks(
+            range(len(names)), [label(n) for n in names], fontsize=9 if len(names) < 12 else 6, rotation=rotation
+        )
 
 
-def heat_map(ax: Any, correlation: pd.DataFrame) -> None:
+def heat_map(ax: Axes, correlation: pd.DataFrame) -> None:
     """The correlation matrix."""
     ax.figure.colorbar(ax.imshow(correlation.to_numpy(), vmin=-1, vmax=1, cmap="RdBu_r"), ax=ax)
     _name_ticks(ax.xaxis, correlation.columns, rotation=90)
@@ -28,10 +34,10 @@ def heat_map(ax: Any, correlation: pd.DataFrame) -> None:
     ax.set(title="Correlation")
 
 
-def pair_scatter(ax: Any, pair: pd.DataFrame, law: EllipticalStable) -> None:
+def pair_scatter(ax: Axes, pair: pd.DataFrame, law: EllipticalStable) -> None:
     """Two columns, with the contours that hold 50%, 90% and 99% of the fitted law."""
     x = pair.to_numpy()[:: 1 + len(pair) // 20_000]
-    ax.plot(*x.T, ".", color="0.55", markersize=2, alpha=0.5)
+    ax.plot(x[:, 0], x[:, 1], ".", color="0.55", markersize=2, alpha=0.5)
     angle = np.linspace(0, 2 * np.pi, 200)
     ellipse = np.linalg.cholesky(law.dispersion) @ np.array([np.cos(angle), np.sin(angle)])
     radii = Amplitude(law.alpha, 2).ppf([0.5, 0.9, 0.99])
@@ -42,7 +48,7 @@ def pair_scatter(ax: Any, pair: pd.DataFrame, law: EllipticalStable) -> None:
     ax.set(title="Contours of 50%, 90% and 99%", xlabel=label(pair.columns[0]), ylabel=label(pair.columns[1]))
 
 
-def by_column(ax: Any, values: pd.Series, errors: pd.Series, common: float) -> None:
+def by_column(ax: Axes, values: pd.Series, errors: pd.Series, common: float) -> None:
     """A marginal parameter with 95% intervals, against the value that the joint law uses."""
     ax.errorbar(range(len(values)), values, 1.96 * errors.fillna(0), fmt="o", color=DATA, markersize=3, linewidth=0.8)
     ax.axhline(common, color=MODEL, linestyle="--")
@@ -50,7 +56,7 @@ def by_column(ax: Any, values: pd.Series, errors: pd.Series, common: float) -> N
     ax.set(title=f"{values.name} by column")
 
 
-def masses(ax: Any, points: Array, mass: Array, errors: Array) -> None:
+def masses(ax: Axes, points: Array, mass: Array, errors: Array) -> None:
     """Masses by angle on polar axes in two dimensions, and by the point's number otherwise."""
     polar = points.shape[1] == 2
     place = np.arctan2(points[:, 1], points[:, 0]) if polar else np.arange(1, len(points) + 1)
@@ -60,9 +66,31 @@ def masses(ax: Any, points: Array, mass: Array, errors: Array) -> None:
     ax.set(title="Spectral masses, plus one standard error")
 
 
-def by_direction(ax: Any, angle: Array, sample: Array, fitted: Array, title: str) -> None:
+def by_direction(ax: Axes, angle: Array, sample: Array, fitted: Array, title: str) -> None:
     """A projection's parameter, sample against fitted, by the direction's angle in degrees."""
     ax.plot(angle, sample, "o", color=DATA, markersize=3, label="sample")
     ax.plot(angle, fitted, color=MODEL, label="fitted")
     ax.set(title=title, xlabel="direction in the plane of the first two columns (degrees)")
     ax.legend(frameon=False)
+
+
+def correlation_paths(ax: Axes, paths: pd.DataFrame) -> None:
+    """Each pair's correlation against time."""
+    for name, values in paths.items():
+        ax.plot(time_axis(paths.index), values.to_numpy(), linewidth=0.9, label=label(name))
+    _finish_correlation(ax, min(len(paths.columns), 3))
+
+
+def correlation_range(ax: Axes, paths: pd.DataFrame, pairs: int) -> None:
+    """The median and the middle 80% of many correlations, a sample of all `pairs`, against time."""
+    when = time_axis(paths.index)
+    low, median, high = np.quantile(paths.to_numpy(), [0.1, 0.5, 0.9], axis=1)
+    count = f"the {pairs:,} pairs" if paths.shape[1] == pairs else f"{paths.shape[1]} of the {pairs:,} pairs"
+    ax.fill_between(when, low, high, color=BAND, linewidth=0, label=f"middle 80% of {count}")
+    ax.plot(when, median, color=DATA, linewidth=0.9, label="median")
+    _finish_correlation(ax, 2)
+
+
+def _finish_correlation(ax: Axes, columns: int) -> None:
+    ax.set(title="Conditional correlation")
+    ax.legend(frameon=False, ncols=columns, loc="upper center", bbox_to_anchor=(0.5, -0.08))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,21 +13,24 @@ from stablets.distributions.continuous import Continuous
 from stablets.plots.canvas import DATA, MODEL, RIVAL, thinned, time_axis
 from stablets.support.types import Array
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
-def density(ax: Any, x: Array, law: Continuous) -> None:
+
+def density(ax: Axes, x: Array, law: Continuous) -> None:
     """A histogram of the bulk, with the fitted density and that of the fitted normal law."""
     low, first, third, high = np.quantile(x, [0.002, 0.25, 0.75, 0.998])
     reach = 5 * ((third - first) or np.ptp(x))
     edges = np.linspace(max(low, first - reach), min(high, third + reach), int(np.clip(x.size**0.5, 12, 80)))
     ax.stairs(np.histogram(x, edges)[0] / (x.size * np.diff(edges)), edges, fill=True, color="0.8", label="data")
     grid = np.linspace(edges[0], edges[-1], 400)
-    ax.plot(grid, law.pdf(grid), color=MODEL, label="stable")
+    ax.plot(grid, law.pdf(grid), color=MODEL, label=law.family)
     ax.plot(grid, norm.pdf(grid, x.mean(), x.std()), "--", color=RIVAL, label="normal")
     ax.set(title="Density")
     ax.legend(frameon=False)
 
 
-def pp(ax: Any, x: Array, law: Continuous, title: str = "Stabilised PP plot") -> None:
+def pp(ax: Axes, x: Array, law: Continuous, title: str = "Stabilised PP plot") -> None:
     """Michael's (1983) plot: after the arcsine transform, the ends are no noisier than the middle."""
     ranks = thinned(x.size)
     ours, theirs = (2 / np.pi * np.arcsin(np.sqrt(p)) for p in (law.cdf(np.sort(x)[ranks]), (ranks + 0.5) / x.size))
@@ -35,29 +39,37 @@ def pp(ax: Any, x: Array, law: Continuous, title: str = "Stabilised PP plot") ->
     ax.set(title=title, xlabel="sample probability (arcsine scale)", ylabel="fitted probability")
 
 
-def tail(ax: Any, x: Array, law: Continuous, sign: int) -> None:
+def tail(ax: Axes, x: Array, law: Continuous, sign: int) -> None:
     """One tail's probability against the distance from the median, on log-log axes."""
     middle = np.median(x)
     distance = np.sort(sign * (x - middle))[::-1][: max(x.size // 3, 3)]
     distance = distance[distance > 0]
     ax.set(title="Right tail" if sign > 0 else "Left tail", xlabel="distance from the median", ylabel="probability")
     if distance.size:
-        ranks, grid = thinned(distance.size), np.geomspace(distance[-1], distance[0] * 1.3, 200)
+        ranks = thinned(distance.size)
+        grid = np.geomspace(distance[-1], distance[0] * 1.3, 200)
         ax.loglog(distance[ranks], (ranks + 0.5) / x.size, ".", color=DATA, markersize=3, label="data")
-        ax.loglog(grid, (law.sf if sign > 0 else law.cdf)(middle + sign * grid), color=MODEL, label="stable")
+        ax.loglog(grid, (law.sf if sign > 0 else law.cdf)(middle + sign * grid), color=MODEL, label=law.family)
         ax.loglog(grid, norm.sf(grid, sign * (x.mean() - middle), x.std()), "--", color=RIVAL, label="normal")
         ax.set_ylim(0.1 / x.size, 0.5)
         ax.legend(frameon=False)
 
 
-def series(ax: Any, values: pd.Series, title: str) -> None:
+def series(ax: Axes, values: pd.Series, title: str) -> None:
     """A series against time."""
     ax.plot(time_axis(values.index), values.to_numpy(), color=DATA, linewidth=0.5)
     ax.set(title=title)
     ax.tick_params(axis="x", labelrotation=30)
 
 
-def radial_tail(ax: Any, distances: Array, law: Continuous) -> None:
+def residuals(axes: Sequence[Axes], z: pd.Series, law: Continuous) -> None:
+    """Standardised residuals against time, their density and their PP plot, on the first three axes."""
+    series(axes[0], z, "Standardised residuals")
+    density(axes[1], z.to_numpy(), law)
+    pp(axes[2], z.to_numpy(), law)
+
+
+def radial_tail(ax: Axes, distances: Array, law: Continuous) -> None:
     """The probability beyond each Mahalanobis distance, on log-log axes."""
     ranks = thinned(distances.size)
     ranks = ranks[ranks < 0.9 * distances.size]

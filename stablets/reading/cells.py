@@ -87,12 +87,11 @@ def _decode(raw: bytes) -> tuple[str, list[str]]:
     if encoding == "utf-8-sig" and raw[:1000].count(0) > len(raw[:1000]) // 4:  # UTF-16 without its mark
         encoding = "utf-16-le" if raw[1:1000:2].count(0) > raw[:1000:2].count(0) else "utf-16-be"
     try:
-        text, notes = raw.decode(encoding), []
+        text = raw.decode(encoding)
+        notes = []
     except UnicodeDecodeError:
-        text, notes = (
-            raw.decode("cp1252", errors="replace"),
-            ["the text is not Unicode, and was read as Windows-1252"],
-        )
+        text = raw.decode("cp1252", errors="replace")
+        notes = ["the text is not Unicode, and was read as Windows-1252"]
     if "\0" in text:
         raise ValueError("this is not a CSV, TSV or xlsx file")
     return text.replace("\r\n", "\n").replace("\r", "\n"), notes

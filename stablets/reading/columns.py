@@ -45,7 +45,9 @@ def describe(table: RawTable, stem: str) -> list[Column]:
         match = _ROLE.fullmatch(_words(header))
         role = next((k for k in _ROLES if match and match[k]), "")
         if role == "volume" and table.body.iloc[:2_000, position].str.match(r"-[\d.]").any():
-            match, role = None, ""  # the returns of a "Low Vol" portfolio
+            # the returns of a "Low Vol" portfolio
+            match = None
+            role = ""
         if match and match["ticker"] and not ticker:
             # "AAPL.Close" names its ticker by as many words as the match has.
             count = len(match["ticker"].split())
@@ -112,7 +114,8 @@ def kind_of(column: Column, numbers: pd.Series, cells: pd.Series) -> str:
         return "prices"
     ranks = x.rank()
     memory = ranks.autocorr() if len(x) > 3 and ranks.iloc[1:].nunique() > 1 and ranks.iloc[:-1].nunique() > 1 else 0.0
-    in_percent, short = cells.iloc[:200].str.endswith("%").any(), len(x) < 30
+    in_percent = cells.iloc[:200].str.endswith("%").any()
+    short = len(x) < 30
     near_one = 0.8 < x.median() < 1.25  # gross returns look like this
     calm = short and not near_one and x.quantile(0.9) < 2 * x.quantile(0.3)
     if (

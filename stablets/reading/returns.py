@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stablets.models.dates import label_text
+from stablets.dates.labels import label_text
 from stablets.reading import columns as choosing
 from stablets.reading import values
 from stablets.reading.cells import PartlyRead, read_grid
@@ -76,7 +76,10 @@ def read_returns(
     wanted = None if columns is None else [str(c) for c in ([columns] if np.isscalar(columns) else columns)]
     if not given or wanted == []:
         raise ValueError("there are no files, or no columns, to read")
-    found, notes, alarms, offered = [], [], [], []
+    found = []
+    notes = []
+    alarms = []
+    offered = []
     for path in (Path(p).expanduser() for p in given):
         try:
             series, remarks, names = _read_file(path, wanted, kind, dayfirst, decimal)
@@ -103,7 +106,8 @@ def _read_file(
     """The chosen series, remarks on the file, and the names that could have been chosen."""
     grid = read_grid(path)
     table = find_table(grid, dayfirst)
-    notes, described = table.notes, choosing.describe(table, path.stem)
+    notes = table.notes
+    described = choosing.describe(table, path.stem)
     if wanted is None:
         defaults = choosing.default_choice(table, described, notes)
         chosen = [(0, column) for column in defaults]
@@ -116,7 +120,8 @@ def _read_file(
         decimal = values.decimal_mark(pd.concat([cells for _, cells in sample.items()]), grid.separator)
     dated = table.dates is not None
     index = pd.DatetimeIndex(table.dates, name="date").as_unit("us") if dated else pd.RangeIndex(len(table.body))
-    found, empty = [], []
+    found = []
+    empty = []
     for rank, column in chosen:
         cells = table.body.iloc[:, column.position]
         numbers = values.parse(cells, decimal or ".", column.header or column.name)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from stablets.models.dates import label_text
-from stablets.reading import calendar, values
+from stablets.dates import spelling
+from stablets.dates.labels import label_text
+from stablets.reading import values
 from stablets.reading.cells import Grid, PartlyRead
 
 _FIELDS = {"close", "adj close"}
@@ -26,8 +27,9 @@ class RawTable:
 
 def find_table(grid: Grid, dayfirst: bool | None) -> RawTable:
     """Skip titles and footers; stop where another table begins."""
-    cells, notes = grid.cells, list(grid.notes)
-    found = ((k, p) for k in cells.columns[:12] if (p := calendar.spellings(cells[k], k == 0)))
+    cells = grid.cells
+    notes = list(grid.notes)
+    found = ((k, p) for k in cells.columns[:12] if (p := spelling.spellings(cells[k], k == 0)))
     date_column, patterns = next(found, (None, []))
     others = cells if date_column is None else cells.drop(columns=date_column)
     if others.empty:
@@ -39,7 +41,7 @@ def find_table(grid: Grid, dayfirst: bool | None) -> RawTable:
                 "no table of dates and numbers was found (spell dates as 2020-01-31, 31/01/2020 or 31 Jan 2020)"
             )
     else:
-        is_data = calendar.is_date(cells[date_column], patterns)
+        is_data = spelling.is_date(cells[date_column], patterns)
     first = is_data.idxmax()
     above = cells.loc[: first - 1]
     stop = _end_of_table(cells, others, is_data, first, notes)
@@ -47,7 +49,7 @@ def find_table(grid: Grid, dayfirst: bool | None) -> RawTable:
     headers = _headers(above, others.columns, body)
     if date_column is None:
         return RawTable(body, headers, None, [*notes, "there are no dates, so the rows are taken to be oldest first"])
-    dates = calendar.parse(cells.loc[body.index, date_column], patterns, dayfirst)
+    dates = spelling.parse(cells.loc[body.index, date_column], patterns, dayfirst)
     if (twice := dates.duplicated()).any():
         date = dates[twice].iloc[0]
         raise ValueError(
@@ -63,10 +65,12 @@ def find_table(grid: Grid, dayfirst: bool | None) -> RawTable:
 
 def _end_of_table(cells: pd.DataFrame, others: pd.DataFrame, is_data: pd.Series, first: int, notes: list[str]) -> int:
     """The last row number of the first table. Rows within it that are not data are noted, or refused."""
-    last, skipped = is_data[is_data].index[-1], []
+    last = is_data[is_data].index[-1]
+    skipped = []
     breaks = is_data.index[~is_data & (is_data.index > first)]
     for row in breaks[:1_000]:
-        filled, beside = (cells.loc[row] != "").sum(), others.loc[row][others.loc[row] != ""]
+        filled = (cells.loc[row] != "").sum()
+        beside = others.loc[row][others.loc[row] != ""]
         numeric = values.is_number(beside)
         words = (~numeric & ~values.is_missing(beside)).sum()
         if (

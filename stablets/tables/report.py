@@ -7,13 +7,16 @@ import html
 import io
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
+
+Cell: TypeAlias = str | int | float
 
 WIDTH = 78
 _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
@@ -22,7 +25,7 @@ _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
 } | {"[": "{[}", "*": "{*}"}  # fmt: skip
 
 
-def number(value: Any, digits: int = 4) -> str:
+def number(value: Cell, digits: int = 4) -> str:
     """At least `digits` decimals and three significant digits, scientific for extremes; a dash for NaN."""
     if isinstance(value, str | int | np.integer):
         return str(value)
@@ -52,17 +55,19 @@ class Table(SimpleTable):
 
     def __init__(self, rows: Sequence[Sequence[str]], title: str = "", headed: bool = True, left: Sequence[int] = (0,)):
         self.cells = [[" ".join(cell.split()) for cell in row] for row in rows]
-        self.headed, self.left = headed, tuple(left)
-        body = self.cells[headed:]
+        self.headed = headed
+        self.left = tuple(left)
+        body = self.cells[1:] if headed else self.cells
         super().__init__([r[1:] for r in body], self.cells[0][1:] if headed else None, [r[0] for r in body], title)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type[Table], tuple[object, ...]]:
         return Table, (self.cells, self.title, self.headed, self.left)
 
-    def as_text(self, **_: Any) -> str:
+    def as_text(self, **_: object) -> str:
         """Plain text, at least `WIDTH` wide."""
         widths = [max(map(len, column)) for column in zip(*self.cells)]
-        spare, stretched = max(0, WIDTH - sum(widths) - 2 * (len(widths) - 1)), len(widths) - len(self.left)
+        spare = max(0, WIDTH - sum(widths) - 2 * (len(widths) - 1))
+        stretched = len(widths) - len(self.left)
         growing = [k for k in range(len(widths)) if k not in self.left]
         for rank, k in enumerate(growing):
             widths[k] += spare // stretched + (rank < spare % stretched)
@@ -71,32 +76,37 @@ class Table(SimpleTable):
             for row in self.cells
         ]
         total = len(lines[0])
-        lines[1:1] = ["-" * total] * self.headed
-        lines = [*([self.title.center(total)] if self.title else []), "=" * total, *lines, "=" * total]
+        if self.headed:
+            lines.insert(1, "-" * total)
+        lines = ["=" * total, *lines, "=" * total]
+        if self.title:
+            lines.insert(0, self.title.center(total))
         return "\n".join(line.rstrip() for line in lines)
 
-    def as_html(self, **_: Any) -> str:
+    def as_html(self, **_: object) -> str:
         """An HTML table."""
         lines = ['<table class="simpletable">']
-        lines += [f"<caption>{html.escape(self.title)}</caption>"] * bool(self.title)
+        if self.title:
+            lines.append(f"<caption>{html.escape(self.title)}</caption>")
         for i, row in enumerate(self.cells):
             tags = ["th" if k in self.left or (self.headed and not i) else "td" for k in range(len(row))]
             lines.append("<tr>" + "".join(f"<{t}>{html.escape(c)}</{t}>" for t, c in zip(tags, row)) + "</tr>")
         return "\n".join([*lines, "</table>"])
 
-    def as_latex_tabular(self, center: bool = True, **_: Any) -> str:
+    def as_latex_tabular(self, center: bool = True, **_: object) -> str:
         """A tabular that needs the booktabs package."""
         count = len(self.cells[0])
         rows = [" & ".join(map(_latex, row)) + r" \\" for row in self.cells]
-        rows[1:1] = [r"\midrule"] * self.headed
-        title = [rf"\multicolumn{{{count}}}{{c}}{{{_latex(self.title)}}} \\"] * bool(self.title)
+        if self.headed:
+            rows.insert(1, r"\midrule")
+        title = [rf"\multicolumn{{{count}}}{{c}}{{{_latex(self.title)}}} \\"] if self.title else []
         spec = "".join("l" if k in self.left else "r" for k in range(count))
         lines = [rf"\begin{{tabular}}{{{spec}}}", *title, r"\toprule", *rows, r"\bottomrule", r"\end{tabular}"]
         return "\n".join([r"\begin{center}", *lines, r"\end{center}"] if center else lines)
 
-    def as_csv(self, **_: Any) -> str:
+    def as_csv(self, **_: object) -> str:
         """Comma-separated values."""
-        return _csv([[self.title]] * bool(self.title) + self.cells)
+        return _csv([[self.title], *self.cells] if self.title else self.cells)
 
 
 class Report(Summary):
@@ -104,7 +114,8 @@ class Report(Summary):
 
     def __init__(self, tables: Sequence[Table], notes: Sequence[str] = ()):
         super().__init__()
-        self.tables, self.notes = list(tables), list[str]()
+        self.tables = list(tables)
+        self.notes = list[str]()
         self.add_extra_txt(notes)
 
     def add_extra_txt(self, etext: Sequence[str]) -> None:
@@ -136,7 +147,7 @@ class Report(Summary):
         return "\n".join([t.as_csv() for t in self.tables] + [_csv([[n]]) for n in self._numbered])
 
 
-def header_table(title: str, left: dict[str, Any], right: dict[str, Any]) -> Table:
+def header_table(title: str, left: Mapping[str, Cell], right: Mapping[str, Cell]) -> Table:
     """Two columns of labelled facts."""
     sides = [[[f"{key}:", number(value, 3)] for key, value in side.items()] for side in (left, right)]
     height = max(map(len, sides))
@@ -147,15 +158,15 @@ def header_table(title: str, left: dict[str, Any], right: dict[str, Any]) -> Tab
 def frame_table(frame: pd.DataFrame, title: str = "", fixed: dict[str, int] | int | None = None) -> Table:
     """A labelled table; `fixed` gives a number of decimals for all columns, or for some by name."""
 
-    def column(label: Any, values: Any) -> list[str]:
-        digits = fixed.get(label) if isinstance(fixed, dict) else fixed
-        return [number(v) if digits is None or np.isnan(v) else f"{v:.{digits}f}" for v in values]
+    def column(label: Hashable, values: pd.Series) -> list[str]:
+        digits = fixed.get(str(label)) if isinstance(fixed, dict) else fixed
+        return [number(v) if digits is None or isinstance(v, str) or np.isnan(v) else f"{v:.{digits}f}" for v in values]
 
     columns = [[str(label), *column(label, values)] for label, values in frame.items()]
     return Table(list(zip(["", *map(str, frame.index)], *columns)), title)
 
 
-def range_table(samples: dict[str, Any], title: str) -> Table:
+def range_table(samples: Mapping[str, ArrayLike], title: str) -> Table:
     """The extremes and quartiles of each sample, where listing them would be too long."""
     rows = {name: pd.Series(np.asarray(v)).quantile([0, 0.25, 0.5, 0.75, 1]).to_numpy() for name, v in samples.items()}
     return frame_table(pd.DataFrame(rows, index=["min", "25%", "median", "75%", "max"]).T, title)

@@ -3,21 +3,37 @@
 from __future__ import annotations
 
 import numbers
-import warnings
+from collections.abc import Hashable
 from functools import cached_property
-from typing import Any
+from typing import Literal, TypeAlias, TypedDict
 
 import numpy as np
 import pandas as pd
 
-from stablets.estimators.elliptical import bodnar, likelihood, nolan
+from stablets.estimators.elliptical import bodnar, likelihood, nolan, shrinkage
 from stablets.estimators.elliptical.estimate import EllipticalEstimate
 from stablets.estimators.elliptical.margins import fit_margins
-from stablets.models import data as checking
-from stablets.models.elliptical.results import METHODS, EllipticalResults
-from stablets.models.results import Model, warn_if
+from stablets.models.data import checking
+from stablets.models.data.checking import Endog, PanelMissing
+from stablets.models.elliptical.inference import ON_COMPLETE_ROWS
+from stablets.models.elliptical.results import EllipticalResults
+from stablets.models.elliptical.summary import METHODS
+from stablets.models.results import Model
 from stablets.numerics import nearest
-from stablets.support import checks
+from stablets.support import checks, findings
+
+Method: TypeAlias = Literal["projection", "shrinkage", "mle", "moments", "mlp"]
+Pairs: TypeAlias = Literal["ratio", "sum", "difference", "regression"]
+
+
+class JointOptions(TypedDict, total=False):
+    """The options of `EllipticalModel.fit` that other models pass on."""
+
+    univariate: Literal["ecf", "mle"]
+    pairs: Pairs
+    near_pd: bool
+    alpha_estimator: Hashable
+    frequencies: tuple[float, float] | None
 
 
 def parameter_names(columns: pd.Index) -> pd.Index:
@@ -34,8 +50,9 @@ class EllipticalModel(Model):
     ----------
     endog : array_like
         Observations by columns. No column may duplicate another.
-    missing : {"raise", "drop"}
-        What to do with rows that have NaN. Such rows at either end are always trimmed.
+    missing : {"raise", "drop", "available"}
+        What to do with rows that have NaN. Under the first two, such rows at either end are trimmed.
+        "available" keeps them, and each step of the fit uses the rows that it can.
 
     Examples
     --------
@@ -44,8 +61,8 @@ class EllipticalModel(Model):
     1.59 0.91
     """
 
-    def __init__(self, endog: Any, *, missing: str = "raise"):
-        self.data = checking.check(endog, missing)
+    def __init__(self, endog: Endog, *, missing: PanelMissing = "raise"):
+        self.data = checking.check(endog, missing, ragged=True)
         checking.refuse_duplicate_columns(self.data)
 
     @cached_property
@@ -55,23 +72,24 @@ class EllipticalModel(Model):
 
     def fit(
         self,
-        method: str = "projection",
+        method: Method = "projection",
         *,
-        univariate: str = "ecf",
-        pairs: str = "ratio",
+        univariate: Literal["ecf", "mle"] = "ecf",
+        pairs: Pairs = "ratio",
         near_pd: bool = True,
-        alpha_estimator: Any = "mean",
-        frequencies: Any = None,
+        alpha_estimator: Hashable = "mean",
+        frequencies: tuple[float, float] | None = None,
         n_jobs: int = 1,
         progress: bool | None = None,
+        warn: bool = True,
     ) -> EllipticalResults:
         """Estimate alpha, the location and the dispersion.
 
         Parameters
         ----------
-        method : {"projection", "mle", "moments", "mlp"}
-            Nolan's pairwise projections; full maximum likelihood; the moment estimators of Bodnar,
-            Otryakhin and Thorsen; or Omelchenko's likelihood projections.
+        method : {"projection", "shrinkage", "mle", "moments", "mlp"}
+            Nolan's pairwise projections; a shrunk scatter matrix, for many columns; full maximum likelihood;
+            the moment estimators of Bodnar, Otryakhin and Thorsen; or Omelchenko's likelihood projections.
         univariate : {"ecf", "mle"}
             How each column is fitted, and for "projection" each pair's sums. "mlp" has its own way.
         pairs : {"ratio", "sum", "difference", "regression"}
@@ -86,6 +104,8 @@ class EllipticalModel(Model):
             rescaled first, so that units do not matter.
         n_jobs, progress
             For ``univariate="mle"``: joblib's number of workers, and whether to show a bar.
+        warn : bool
+            Whether to give the results' ``findings`` as warnings too.
 
         Returns
         -------
@@ -94,37 +114,42 @@ class EllipticalModel(Model):
         checks.one_of("method", method, list(METHODS))
         checks.one_of("univariate", univariate, ("ecf", "mle"))
         checks.one_of("pairs", pairs, nolan.PAIRS)
-        source, rows, names = self._alpha_source(alpha_estimator), self.data.rows, self.data.names
+        source = self._alpha_source(alpha_estimator)
+        rows = checking.complete_rows(self.data) if method in ON_COMPLETE_ROWS else self.data.usable
+        names = self.data.names
         if method != "moments" and (frequencies is not None or source != "mean"):
             raise ValueError('alpha_estimator and frequencies apply only to method="moments"')
         dim, n = rows.shape
         if method == "mle" and n < dim + 2:
             raise ValueError(f"too few rows: maximum likelihood on {dim} columns needs {dim + 2}, and there are {n}")
-        if n < dim:
-            message = f"There are more columns ({dim}) than rows ({n}): the dispersion is poorly determined as a whole."
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
-        checking.warn_of_heavy_ties(self.data)
-        margins = fit_margins(rows, "mlp" if method == "mlp" else univariate, n_jobs, progress)
+        margins = fit_margins(self.data.usable, "mlp" if method == "mlp" else univariate, n_jobs, progress)
         estimate: EllipticalEstimate
         if method == "mle":
-            estimate = likelihood.fit(rows, margins.params[:, 0].mean())
+            estimate = likelihood.fit(rows, margins.alpha)
         elif method == "moments":
             estimate = bodnar.fit(rows, source, _two_frequencies(frequencies))
+        elif method == "shrinkage":
+            estimate = shrinkage.fit(rows, margins)
         else:
             estimate = nolan.fit(rows, margins, pairs)
         raw = estimate.dispersion
-        correction = (
-            nearest.near_pd(self.data.square(raw))
-            if near_pd and np.isfinite(raw).all() and np.diag(raw).all()
-            else None
-        )
+        correctable = near_pd and np.isfinite(raw).all() and np.diag(raw).all()
         failed = [f"column {name!r}: {problem}" for name, problem in zip(names, margins.problems) if problem]
-        trouble = "; ".join(filter(None, [estimate.problem, *failed[:5]]))
-        results = EllipticalResults(self, estimate, margins, correction, method, univariate, pairs, trouble)
-        warn_if(trouble)
+        results = EllipticalResults(
+            model=self,
+            _estimate=estimate,
+            _margins=margins,
+            correction=nearest.near_pd(self.data.square(raw)) if correctable else None,
+            method=method,
+            univariate=univariate,
+            pairs=pairs,
+            _trouble="; ".join(filter(None, [estimate.problem, *failed[:5]])),
+        )
+        if warn:
+            findings.warn(results.findings)
         return results
 
-    def _alpha_source(self, given: Any) -> str | int:
+    def _alpha_source(self, given: Hashable) -> str | int:
         names = list(self.data.names)
         if isinstance(given, str) and given in ("mean", "press"):
             return given
@@ -135,7 +160,7 @@ class EllipticalModel(Model):
         raise ValueError(f'alpha_estimator must be "mean", "press" or a column, not {given!r}')
 
 
-def _two_frequencies(given: Any) -> tuple[float, float] | None:
+def _two_frequencies(given: tuple[float, float] | None) -> tuple[float, float] | None:
     if given is None:
         return None
     values = checks.frozen_array("frequencies", given, 1)

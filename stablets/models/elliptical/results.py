@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import warnings
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -14,30 +14,32 @@ from stablets.distributions import vectors
 from stablets.distributions.amplitude import Amplitude
 from stablets.distributions.elliptical import EllipticalStable, radii, tail_dependence, to_correlation
 from stablets.distributions.stable import Stable
-from stablets.estimators.elliptical import likelihood
-from stablets.estimators.elliptical.estimate import EllipticalEstimate, Influence
+from stablets.estimators.elliptical import gaps, likelihood, nolan
+from stablets.estimators.elliptical.bodnar import Moments
+from stablets.estimators.elliptical.estimate import EllipticalEstimate
 from stablets.estimators.elliptical.margins import Margins, ellipticity_statistic
+from stablets.models.data import inspection
+from stablets.models.elliptical import allocation
 from stablets.models.elliptical import summary as layout
+from stablets.models.elliptical.inference import ON_COMPLETE_ROWS, Inference
 from stablets.models.results import ChiSquareTest, HasLikelihood, Results
-from stablets.models.stable import NAMES
 from stablets.numerics.nearest import NearPD
 from stablets.plots import canvas, multivariate, univariate
-from stablets.support.types import Array
-from stablets.tables.report import Report, header_table
+from stablets.support import findings
+from stablets.support.findings import Finding, Kind
+from stablets.support.types import Array, ByColumn, FigureSize
+from stablets.tables.report import Cell, Report, header_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-METHODS = {
-    "projection": "projection",
-    "mle": "maximum likelihood",
-    "moments": "moments",
-    "mlp": "likelihood projections",
-}
+    from stablets.models.elliptical.model import EllipticalModel  # noqa: F401  (named in the class's base)
+
+_MARGIN = ("alpha", "beta", "scale", "loc")
 
 
 @dataclass(eq=False, repr=False)
-class EllipticalResults(Results, HasLikelihood):
+class EllipticalResults(HasLikelihood, Results["EllipticalModel"]):
     """The fit of an `EllipticalModel`.
 
     Standard errors come from influence functions, are computed on first use, and describe the estimate
@@ -58,39 +60,91 @@ class EllipticalResults(Results, HasLikelihood):
 
     @property
     def _matrix(self) -> Array:
-        return self._estimate.dispersion if self.correction is None else self.correction.matrix.to_numpy()
+        return self._estimate.dispersion if self.correction is None else np.asarray(self.correction.matrix)
 
     @cached_property
-    def _triangle(self) -> tuple[Array, Array]:
-        return np.tril_indices(len(self._matrix))
+    def inference(self) -> Inference:
+        """The parameter vector and its covariance, for the models that are built on this one.
+
+        :meta private:
+        """
+        data = self.model.data
+        return Inference(
+            self._estimate, self._matrix, data.complete if self.method in ON_COMPLETE_ROWS else data.usable
+        )
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The arguments of `fit` that gave these results.
+
+        :meta private:
+        """
+        corrected = self.correction is not None
+        options = {"method": self.method, "univariate": self.univariate, "pairs": self.pairs, "near_pd": corrected}
+        if isinstance(estimate := self._estimate, Moments):
+            source = estimate.source
+            options["alpha_estimator"] = source if isinstance(source, str) else self.model.data.names[source]
+            options["frequencies"] = None if estimate.rescale else tuple(estimate.frequencies[:2])
+        return options
 
     def _values(self) -> Array:
-        return np.concatenate([[self.alpha], self._estimate.loc, self._matrix[self._triangle]])
-
-    @cached_property
-    def _influence(self) -> Influence:
-        with np.errstate(all="ignore"):  # a failed fit has NaN estimates, and so NaN errors
-            return self._estimate.influence(self.model.data.rows)
-
-    def _effects(self, which: Array) -> Array:
-        head, influence = 1 + len(self._matrix), self._influence
-        out, is_loc, is_entry = np.empty((which.size, self.nobs)), (which > 0) & (which < head), which >= head
-        out[which == 0] = np.nan if self.alpha == 2 else influence.alpha
-        out[is_loc] = influence.loc[which[is_loc] - 1]
-        if is_entry.any():
-            with np.errstate(all="ignore"):
-                out[is_entry] = influence.entries(*(side[which[is_entry] - head] for side in self._triangle))
-        return out
-
-    def _blocks(self, which: Array) -> list[Array]:
-        return np.array_split(which, min(which.size, 1 + which.size * self.nobs // 50_000))
+        return self.inference.values()
 
     def _cov(self, which: Array) -> Array:
-        effects = np.vstack([self._effects(part) for part in self._blocks(which)])
-        return effects @ effects.T / self.nobs**2
+        return self.inference.cov(which)
 
     def _variances(self, which: Array) -> Array:
-        return np.concatenate([(self._effects(part) ** 2).sum(axis=1) for part in self._blocks(which)]) / self.nobs**2
+        return self.inference.variances(which)
+
+    def _findings(self) -> list[Finding]:
+        data = self.model.data
+        found = [*inspection.ties(data), *inspection.far_values_by_column(data, self.alpha)]
+        dim = len(data.names)
+        if self.nobs < dim and self.method != "shrinkage":
+            text = (
+                f"There are more columns ({dim}) than rows ({self.nobs}): the dispersion is poorly determined as a "
+                'whole; see method="shrinkage".'
+            )
+            found.append(Finding(Kind.SUSPECT, text))
+        return found + self._gap_findings()
+
+    def _gap_findings(self) -> list[Finding]:
+        """Which rows each step used, where columns have gaps or halts."""
+        counts = gaps.common_counts(self.model.data.usable)
+        if counts is None:
+            return []
+        own = np.diag(counts)
+        if self.method in ON_COMPLETE_ROWS:
+            joint = f"the joint law only the {self.nobs_effective:,} complete rows"
+        elif self.method == "shrinkage":
+            joint = (
+                f"the correlations all {self.nobs:,} rows, with a gap filled by its regression on the rest of its row"
+            )
+        else:
+            joint = f"each pair its common rows ({counts.min():,.0f} to {counts.max():,.0f})"
+        text = (
+            f"Each margin used its own rows ({own.min():,.0f} to {own.max():,.0f}), and {joint}. Likelihoods are "
+            f"of the {self.nobs_effective:,} complete rows."
+        )
+        wasteful = self.method in ON_COMPLETE_ROWS and self.nobs_effective < self.nobs - 1
+        found = [Finding(Kind.LOST_ROWS if wasteful else Kind.REMARK, text)]
+        if (unknown := np.argwhere(np.tril(nolan.unknown_pairs(counts)))).size:
+            first, second = self.model.data.names[unknown[0]]
+            text = (
+                f"{len(unknown)} pair(s), such as {first!r} and {second!r}, have almost no rows in common: their "
+                "correlation is inferred from the other columns, and has no valid standard error."
+            )
+            found.append(Finding(Kind.SUSPECT, text))
+        return found
+
+    @cached_property
+    def nearly_singular(self) -> bool:
+        """Whether noise in a pairwise estimate has left directions of almost no dispersion."""
+        if self.method in ("shrinkage", "mle") or not np.isfinite(self._matrix).all():
+            return False
+        if self.correction is not None and self.correction.changed:
+            return True
+        return len(self._matrix) >= 10 and bool(np.linalg.eigvalsh(to_correlation(self._matrix))[0] < 0.02)
 
     @property
     def alpha(self) -> float:
@@ -124,16 +178,26 @@ class EllipticalResults(Results, HasLikelihood):
 
     @cached_property
     def _marginal_errors(self) -> Array:
-        rows, params = self.model.data.rows, self._margins.params
+        rows = self.model.data.usable
+        params = self._margins.params
         errors = np.array([np.linalg.norm(self._margins.influence(i, x), axis=1) for i, x in enumerate(rows)])
-        errors[params[:, 0] == 2, :2] = errors[(np.abs(params[:, 1]) == 1) | (errors[:, 1] == 0), 1] = np.nan
+        alphas, betas = params[:, :2].T
+        errors[alphas == 2, :2] = np.nan
+        errors[(np.abs(betas) == 1) | (errors[:, 1] == 0), 1] = np.nan
         return errors / self.nobs
 
     @property
     def marginals(self) -> pd.DataFrame:
         """Each column's own stable fit (S0), and its standard errors."""
         values = np.hstack([self._margins.params, self._marginal_errors])
-        return pd.DataFrame(values, index=self.model.data.names, columns=NAMES + [f"{n}_se" for n in NAMES])
+        return pd.DataFrame(
+            values, index=self.model.data.names, columns=[*_MARGIN, *(f"{name}_se" for name in _MARGIN)]
+        )
+
+    @cached_property
+    def nobs_effective(self) -> int:
+        """The number of terms in the likelihood: the rows without a gap or a halt."""
+        return self.model.data.complete.shape[1]
 
     @property
     def df_model(self) -> int:
@@ -145,20 +209,22 @@ class EllipticalResults(Results, HasLikelihood):
     def llf(self) -> float:
         """The log likelihood at the estimate; NaN where that is not a law with a density."""
         try:
-            return float(self.dist.logpdf(self.model.data.rows.T).sum())
+            return float(self.dist.logpdf(self.model.data.complete.T).sum()) if self.nobs_effective else np.nan
         except ValueError:
             return np.nan
 
     @cached_property
     def _rivals(self) -> tuple[float, float, float]:
         """The normal law's log likelihood; Student t's degrees of freedom and log likelihood."""
-        return likelihood.normal_fit(self.model.data.rows)[1], *likelihood.student_fit(self.model.data.rows)
+        rows = self.model.data.complete
+        return likelihood.normal_fit(rows)[1], *likelihood.student_fit(rows)
 
     def likelihoods(self) -> pd.DataFrame:
         """This fit beside the maximum-likelihood normal and Student t laws. `tail` is alpha, or the t's df."""
         normal, df, student = self._rivals
-        llf, counts = np.array([self.llf, normal, student]), self.df_model - np.array([0, 1, 0])
-        columns = {"llf": llf, "aic": 2 * (counts - llf), "bic": np.log(self.nobs) * counts - 2 * llf}
+        llf = np.array([self.llf, normal, student])
+        counts = self.df_model - np.array([0, 1, 0])
+        columns = {"llf": llf, "aic": 2 * (counts - llf), "bic": np.log(self.nobs_effective) * counts - 2 * llf}
         return pd.DataFrame({**columns, "tail": [self.alpha, np.nan, df]}, index=["stable", "normal", "Student t"])
 
     def tail_dependence(self) -> pd.DataFrame:
@@ -170,35 +236,51 @@ class EllipticalResults(Results, HasLikelihood):
 
         These are necessary for an elliptical law, not sufficient. If it rejects, see `SpectralModel`.
         """
-        return ChiSquareTest.of(*ellipticity_statistic(self.model.data.rows))
+        return ChiSquareTest.of(*ellipticity_statistic(self.model.data.usable))
 
-    def portfolio(self, weights: Any) -> Stable:
+    def portfolio(self, weights: ByColumn) -> Stable:
         """The law of a weighted sum of the columns. Weights may be a dict or Series by name."""
         w = vectors.weight_vector(weights, len(self._matrix), tuple(self.model.data.names))
         if self.correction is not None and self.correction.changed:
-            raw, used = w @ self._estimate.dispersion @ w, w @ self._matrix @ w
+            raw = w @ self._estimate.dispersion @ w
+            used = w @ self._matrix @ w
             if abs(raw - used) > 0.2 * used:
-                message = "These weights lie where the nearPD correction acted, so their risk is not well estimated."
-                warnings.warn(message, RuntimeWarning, stacklevel=2)
+                text = "These weights lie where the nearPD correction acted, so their risk is not well estimated."
+                findings.warn_of(Kind.SUSPECT, text)
         return self.dist.project(w)
 
-    @property
-    def _method_text(self) -> str:
-        return METHODS[self.method] + f" ({self.univariate}, {self.pairs})" * (self.method == "projection")
+    def minimum_risk(self, long_only: bool = False, max_weight: float | None = None) -> pd.Series:
+        """The weights of least dispersion that sum to 1: none negative if `long_only`, none above `max_weight`.
+
+        They are fitted on the same rows as their risk, so that comes out too low when there are many columns.
+        """
+        if self.nearly_singular:
+            findings.warn_of(Kind.SUSPECT, allocation.NEARLY_SINGULAR)
+        weights = allocation.least_dispersion(self.dist.dispersion, bool(long_only), max_weight)
+        return pd.Series(weights, self.model.data.names, name="weight")
 
     def summary(self, alpha: float = 0.05) -> Report:
         """Alpha, the matrices, the marginal fits and the rival laws. Past eight columns, their ranges."""
-        left = {"Method": self._method_text, "No. Observations": self.nobs, "No. Columns": len(self._matrix)}
-        top = header_table("Elliptical Stable Results", left | {"Parameterisation": "S0"}, self._criteria())
-        tables, notes = layout.body(self, alpha)
-        return Report([top, *tables], [*self._problem_notes(), *notes, *self.model.data.notes()])
+        left: dict[str, Cell] = {
+            "Method": layout.method_text(self),
+            "No. Observations": self.nobs,
+            "No. Columns": len(self._matrix),
+            "Parameterisation": "S0",
+        }
+        top = header_table("Elliptical Stable Results", left, self._criteria())
+        tables, notes = layout.body(self, alpha, "SpectralModel allows for skew.")
+        return Report([top, *tables], self._notes(notes))
 
-    def plot_diagnostics(self, *, pair: Any = None, fig: Figure | None = None, figsize: Any = None) -> Figure:
+    def plot_diagnostics(
+        self, *, pair: Sequence[Hashable] | None = None, fig: Figure | None = None, figsize: FigureSize = None
+    ) -> Figure:
         """A heat map, one pair's scatter with contours, the radial PP plot, and alpha and beta by column.
 
         `pair` names two columns; the default is the most correlated pair.
         """
-        data, law, marginals = self.model.data, self.dist, self.marginals
+        data = self.model.data
+        law = self.dist
+        marginals = self.marginals
         fig, axes = canvas.panels(2, 3, fig, figsize or (14, 7.5))
         multivariate.heat_map(axes[0], self.correlation)
         if law.dim > 1:
@@ -206,12 +288,13 @@ class EllipticalResults(Results, HasLikelihood):
             two = law.marginal(data.names[list(closest)] if pair is None else pair)
             if two.dim != 2:
                 raise ValueError("pair must name two columns")
-            multivariate.pair_scatter(axes[1], data.frame[list(two.names or ())], two)
+            multivariate.pair_scatter(axes[1], data.frame[list(two.names or ())].dropna(), two)
         else:
-            univariate.density(axes[1], data.rows[0], law.project([1]))
-        distances = radii(data.rows.T - law.loc, np.linalg.cholesky(law.dispersion))
-        univariate.pp(axes[2], distances, Amplitude(law.alpha, law.dim), "Radial PP plot")
+            univariate.density(axes[1], data.complete[0], law.project([1]))
         multivariate.by_column(axes[3], marginals["alpha"], marginals["alpha_se"], self.alpha)
         multivariate.by_column(axes[4], marginals["beta"], marginals["beta_se"], 0.0)
-        univariate.radial_tail(axes[5], distances, Amplitude(law.alpha, law.dim))
+        if self.nobs_effective > 1:
+            distances = radii(data.complete.T - law.loc, np.linalg.cholesky(law.dispersion))
+            univariate.pp(axes[2], distances, Amplitude(law.alpha, law.dim), "Radial PP plot")
+            univariate.radial_tail(axes[5], distances, Amplitude(law.alpha, law.dim))
         return fig

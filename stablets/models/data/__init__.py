@@ -1,0 +1,1 @@
+"""The one place where data is checked and labelled."""
