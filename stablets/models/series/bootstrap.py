@@ -2,58 +2,69 @@
 
 from __future__ import annotations
 
-import warnings
+from collections.abc import Callable
 
 import numpy as np
 
 from stablets.estimators.estimate import Estimate
 from stablets.estimators.mle import fit as mle
 from stablets.models.series.dynamics import Dynamics
+from stablets.models.series.simulation import simulate
 from stablets.support import parallel
+from stablets.support.findings import Kind, warn_of
 from stablets.support.types import Array, Seed
 
 
-def _refit(seed: int, dynamics: Dynamics, params: Array, fixed: Array) -> Array:
-    spec, none = dynamics.spec, np.zeros((len(dynamics.exog), 0))
+def refit_series(dynamics: Dynamics, params: Array, fixed: Array, seed: int) -> Estimate:
+    """Fit a series simulated from `params`."""
+    spec = dynamics.spec
+    sample = dynamics.sample
     with np.errstate(all="ignore"):
-        y = np.diff(dynamics.simulate(0, dynamics.y.size, 1, none, seed)[:, 0], spec.order[1])
-    failed = np.full((2, params.size), np.nan)
+        y = spec.differenced(simulate(dynamics, 0, sample.y.size, 1, sample.exog[:, :0], seed)[:, 0])
     if not np.isfinite(y).all():
-        return failed
-    design = np.diff(spec.design(dynamics.exog), spec.order[1])
+        raise ValueError("the simulated series overflows")
+    return mle.fit(y, sample.regression(spec)[1], dynamics.layout, fixed, params)
+
+
+def _attempt(refit: Callable[[int], Estimate], seed: int) -> Array | None:
     try:
-        found = mle.fit(y, design, spec.layout(len(dynamics.exog)), fixed, params)
+        found = refit(seed)
     except ValueError:
-        return failed
-    return failed if found.problem else np.array([found.params, np.sqrt(np.diag(found.cov))])
+        return None
+    return None if found.problem else np.array([found.params, np.sqrt(np.diag(found.cov))])
 
 
 def intervals(
-    dynamics: Dynamics,
+    refit: Callable[[int], Estimate],
     estimate: Estimate,
     fixed: Array,
+    mean_size: int,
+    *,
     alpha: float,
     draws: int,
     rng: Seed,
     n_jobs: int,
     progress: bool | None,
 ) -> Array:
-    """(parameters, 2), in the estimator's order.
+    """(parameters, 2), in the estimator's order. `refit` fits the sample that a seed gives.
 
-    The mean's coefficients get symmetric studentised intervals: their t ratio is a pivot given alpha,
+    The first `mean_size` coefficients get symmetric studentised intervals: their t ratio is a pivot given alpha,
     though not a normal one. The other parameters are bounded, and get percentiles.
     """
-    tasks = [(seed, dynamics, estimate.params, fixed) for seed in parallel.seeds(rng, draws)]
-    fits = np.array(parallel.run(_refit, tasks, n_jobs, progress, "bootstrap"))
-    good = fits[~np.isnan(fits[:, 0, 0])]
+    tasks = [(refit, seed) for seed in parallel.seeds(rng, draws)]
+    good = [fit for fit in parallel.run(_attempt, tasks, n_jobs, progress, "bootstrap") if fit is not None]
     if len(good) < 0.9 * draws:
-        warnings.warn(f"only {len(good)} of {draws} bootstrap fits converged", RuntimeWarning, stacklevel=3)
-    out, errors = np.full((fixed.size, 2), np.nan), np.sqrt(np.diag(estimate.cov))
-    for k in np.flatnonzero(np.isnan(fixed)) if len(good) else ():
-        ratios = np.abs(good[:, 0, k] - estimate.params[k]) / good[:, 1, k]
-        if k < dynamics.spec.layout(len(dynamics.exog)).mean_size and np.isfinite(errors[k] * ratios).any():
+        warn_of(Kind.SUSPECT, f"only {len(good)} of {draws} bootstrap fits converged")
+    out = np.full((fixed.size, 2), np.nan)
+    if not good:
+        return out
+    values, own_errors = np.transpose(good, (1, 2, 0))
+    errors = np.sqrt(np.diag(estimate.cov))
+    for k in np.flatnonzero(np.isnan(fixed)):
+        ratios = np.abs(values[k] - estimate.params[k]) / own_errors[k]
+        if k < mean_size and np.isfinite(errors[k] * ratios).any():
             reach = errors[k] * np.nanquantile(ratios, 1 - alpha, method="weibull")
             out[k] = estimate.params[k] - reach, estimate.params[k] + reach
         else:
-            out[k] = np.quantile(good[:, 0, k], [alpha / 2, 1 - alpha / 2], method="weibull")
+            out[k] = np.quantile(values[k], [alpha / 2, 1 - alpha / 2], method="weibull")
     return out

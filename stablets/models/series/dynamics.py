@@ -2,115 +2,165 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 import pandas as pd
 
-from stablets.distributions.stable import Stable, weighted_sums
+from stablets.distributions.recursion import Recursion
+from stablets.distributions.univariate import LawSequence, expectation_rule
 from stablets.distributions.volatility import ScaleRecursion
-from stablets.estimators.mle.recursions import Residuals, Scales, backcast
-from stablets.models.series.prediction import Prediction
+from stablets.estimators import halts
+from stablets.estimators.mle.recursions import backcast
+from stablets.models.data.data import Data
+from stablets.models.forecaster import Followed, NewRows, follow
+from stablets.models.prediction import Prediction
+from stablets.models.series.sample import Sample
 from stablets.models.series.specification import Specification
 from stablets.numerics import polynomials
 from stablets.support import checks, limits
 from stablets.support.types import Array, Seed
 
-_BURN_IN = 1_000
-
-
-def follow(ar: Array, ma: Array, volatility: ScaleRecursion, centre: Array, later: Array) -> tuple[Array, Array]:
-    """The conditional location and scale of the observations `later`, whose path without shocks is `centre`."""
-    errors = polynomials.arma_filter(-ma, -ar, later - centre)
-    # Built from earlier errors alone, so that not even rounding lets an observation reach its own forecast.
-    moved = polynomials.filter_past(ar, ma, errors)
-    return centre + moved, volatility.paths(errors[:, None], standardised=False)[:, 0]
-
 
 class Dynamics:
-    """`params` is in the estimator's order. `errors` and `scales` run over the whole sample."""
+    """The `Forecaster` of one series. `params` is in the estimator's order.
 
-    def __init__(self, spec: Specification, y: Array, exog: Array, params: Array):
-        self.spec, self.y, self.exog = spec, y, exog
-        layout, d = spec.layout(len(exog)), spec.order[1]
-        self.part = part = layout.split(params)
-        self.law = Stable(*part.shape)
-        self.ar = polynomials.with_differences(part.ar, d)
-        changes, design = np.diff(y, d), np.diff(spec.design(exog), d)
-        residuals = Residuals(changes, design, part)
-        self.start = backcast(changes, design, layout.ar) if layout.arch else part.omega[0]
-        self.errors = np.concatenate([np.full(d, np.nan), residuals.leading(), residuals.values])
-        self.scales = np.full(y.size, self.start)
-        if layout.arch:
-            self.scales[spec.burn :] = Scales(residuals.values, layout, part, self.start).values
-        self.scales[:d] = np.nan
+    `loc`, `scales` and `errors` have an entry for each row of the data. The recursions are those of the
+    regression's errors: the series less its `line`.
+    """
 
-    def volatility(self, origin: int) -> ScaleRecursion:
-        """The scale's recursion, knowing the first `origin` observations."""
-        part, order, seen = self.part, max(self.spec.garch), slice(self.spec.burn, origin)
-        if not order:
+    def __init__(self, spec: Specification, data: Data, exog_data: Data | None, params: Array):
+        self.spec = spec
+        self.values = data.rows[0]
+        self.sample = Sample.of(data, exog_data)
+        self.layout = spec.layout(len(self.sample.exog))
+        self.part = self.layout.split(params)
+        self.law = spec.law.distribution(self.part.shape)
+        self.stationary_ar = spec.ar.product(self.part.ar)
+        self.ar = spec.with_differences(self.stationary_ar)
+        self.ma = -spec.ma.product(-self.part.ma)
+        self.deviations = self.sample.y - self.part.regression @ spec.design(self.sample.exog)
+
+        self.first_scale = self._first_scale()
+        self._start = Recursion.from_past(self.ar, self.ma, self.deviations[: spec.burn], self.first_scale)
+        steps = self._start.take(self.deviations[spec.burn :])
+        self.end = steps.after
+        self.errors = self.sample.spread(np.append(self._leading_errors(), steps.errors))
+        early = np.full(spec.burn, self.first_scale.scales[0] if spec.has_garch else self.part.omega[0])
+        early[: spec.lost] = np.nan
+        self.scales = self.sample.held(np.append(early, steps.scale))
+        self.loc = self.values - self.errors
+        if not self.sample.used.all():  # in a halt, the forecast is that of the row after it
+            held = self.sample.held(np.append(self.loc[self.sample.used], self._next_loc()))
+            self.loc = np.where(self.sample.used, self.loc, held)
+
+    def _first_scale(self) -> ScaleRecursion:
+        part = self.part
+        if not self.spec.has_garch:
             return ScaleRecursion.constant(part.omega[0])
-        errors, scales = (np.append(np.full(order, self.start), v[seen])[-order:] for v in (self.errors, self.scales))
-        return ScaleRecursion(part.omega[0], part.arch, part.asym, part.garch, self.spec.power, errors, scales)
+        before = np.zeros(max(self.spec.garch))
+        recursion = ScaleRecursion(part.omega[0], part.arch, part.asym, part.garch, self.spec.power, before, before)
+        return recursion.restarted(backcast(*self.sample.regression(self.spec), self.layout))
 
-    def centre(self, origin: int, steps: int, future: Array) -> Array:
-        """The path from `origin` with all later innovations at zero. `future` is exog past the sample."""
-        line = self.part.regression @ self.spec.design(np.hstack([self.exog, future]))
-        q, forcing = self.part.ma.size, np.zeros(steps)
-        if q:
-            shocks = np.append(np.zeros(q), self.errors[self.spec.burn : origin])[-q:]
-            forcing[:q] = np.convolve(self.part.ma, shocks)[q - 1 :][:steps]
-        past = self.y[:origin] - line[:origin]
-        return line[origin : origin + steps] + polynomials.continue_recursion(self.ar, past, forcing)
+    def _leading_errors(self) -> Array:
+        """Those of the rows that the likelihood conditions on, with the differences before the sample at zero."""
+        p = self.stationary_ar.size
+        changes = np.append(self.spec.differenced(self.deviations[: self.spec.burn + 1])[:p], 0)
+        errors = np.convolve(polynomials.lag_polynomial(self.stationary_ar), changes)[:p]
+        return np.append(np.full(self.spec.lost, np.nan), errors)
 
-    def one_step_ahead(self, later: Array, future: Array) -> tuple[Array, Array]:
-        """The conditional location and scale of each of the observations that follow the sample."""
-        centre = self.centre(self.y.size, later.size, future)
-        return follow(self.ar, self.part.ma, self.volatility(self.y.size), centre, later)
+    def _next_loc(self) -> float:
+        return float(self.end.forcing[0] + self.line(self.values.size, 1, self.sample.exog[:, -1:])[0])
 
-    def _draws(self, steps: int, count: int, rng: Seed, *, antithetic: bool = False) -> Array:
+    def line(self, origin: int, steps: int, future: Array) -> Array:
+        """What the trend and the regressors add in `steps` periods from `origin`. `future` is exog past the sample."""
+        done = self.sample.before(origin)
+        exog = np.hstack([self.sample.exog[:, done:], future])
+        if not len(exog):
+            exog = np.zeros((0, steps))
+        elif exog.shape[1] < steps:  # halts have no regressors of their own
+            exog = np.pad(exog, ((0, 0), (0, steps - exog.shape[1])), mode="edge")
+        return self.part.regression @ self.spec.design(exog[:, :steps], done + np.arange(1.0, steps + 1))
+
+    def recursion_at(self, origin: int) -> Recursion:
+        """The recursion, knowing the rows before `origin`."""
+        if origin >= self.values.size:
+            return self.end
+        return self._start.take(self.deviations[self.spec.burn : self.sample.before(origin)]).after
+
+    def carried(self) -> Recursion:
+        """The recursion of the series itself from the end of the sample, as if later regressors were zero."""
+        steps = self.end.forcing.size
+        return self.end.about(self.line(self.values.size, steps, np.zeros((len(self.sample.exog), steps))))
+
+    @cached_property
+    def lyapunov(self) -> float:
+        """The Lyapunov exponent of the scale."""
+        return self.first_scale.lyapunov(*expectation_rule(self.law))
+
+    @cached_property
+    def _halt_rule(self) -> halts.HaltRule:
+        return halts.rule_for(self.values, levels=self.spec.differences > 0)
+
+    def _follow(self, new: NewRows) -> Followed:
+        regression = np.zeros(len(new) + 1)
+        if count := len(self.sample.exog):
+            regression = self.part.regression[-count:] @ new.exog[:, : len(new) + 1]
+        return follow(self.carried(), self._halt_rule, self.values, new.values[0], regression)
+
+    def one_step(self, new: NewRows, weights: Array) -> list[LawSequence]:
+        """See `Forecaster`."""
+        followed = self._follow(new)
+        return [LawSequence.of(self.law, followed.loc, followed.scale)]
+
+    def sums(self, new: NewRows, weights: Array, horizon: int, simulations: int, rng: Seed) -> list[Prediction]:
+        """See `Forecaster`."""
+        line = np.zeros(horizon)
+        if count := len(self.sample.exog):
+            line = self.part.regression[-count:] @ new.exog[:, len(new) : len(new) + horizon]
+        return [self._ahead(self._follow(new).after, line, True, simulations, rng)]
+
+    def draws(self, steps: int, count: int, rng: Seed, *, antithetic: bool = False) -> Array:
+        """Standardised innovations, (steps, count)."""
         checks.whole_number("steps times the number of paths", steps * count, 1, limits.MAX_CELLS)
         generator = np.random.default_rng(rng)
         if count < 100:
             return self.law.rvs((steps, count), rng=generator)
         # Step by step, so that a longer horizon extends the same paths.
-        z = np.array([self.law.rvs(count // (1 + antithetic), rng=generator) for _ in range(steps)])
+        width = count // 2 if antithetic else count
+        z = np.array([self.law.rvs(width, rng=generator) for _ in range(steps)])
         return np.hstack([z, -z]) if antithetic else z
 
-    def simulate(self, origin: int, steps: int, count: int, future: Array, rng: Seed) -> Array:
-        """Paths from `origin`, (steps, count). With too little past to condition on, they start stationary."""
-        d, fresh = self.spec.order[1], origin < max(self.spec.burn, 1)
-        burn = _BURN_IN * fresh
-        z = self._draws(burn + steps, count, rng)
-        errors = self.volatility(origin).paths(z) * z
-        if not fresh:
-            return self.centre(origin, steps, future)[:, None] + polynomials.arma_filter(self.ar, self.part.ma, errors)
-        paths = polynomials.arma_filter(self.part.ar, self.part.ma, errors)[burn:]
-        for _ in range(d):
-            paths = paths.cumsum(axis=0)
-        line = self.part.regression @ self.spec.design(np.hstack([self.exog, future]))
-        return paths + (line[origin : origin + steps] + (self.y[0] - line[0]) * bool(d))[:, None]
+    def _ahead(self, recursion: Recursion, line: Array, cumulative: bool, simulations: int, rng: Seed) -> Prediction:
+        """The laws of the periods that `line` covers, or of the sums up to each."""
+        steps = line.size
+        centre = line + recursion.centre(steps)
+        psi = recursion.responses(steps)
+        if cumulative:
+            centre = centre.cumsum()
+            psi = psi.cumsum()
+        exact = 1 if self.spec.has_garch else steps
+        laws = self.spec.law.weighted_sums(self.part.shape, recursion.volatility.next_scale(), psi[:exact])
+        laws = laws.shifted(centre[:exact])
+        if steps == exact:
+            return Prediction(pd.RangeIndex(steps), laws)
+        z = self.draws(steps, simulations, rng, antithetic=self.law.beta == 0)
+        scales = recursion.volatility.paths(z)
+        paths = polynomials.arma_filter(self.ar, self.ma, scales * z)
+        paths = centre[:, None] + (paths.cumsum(axis=0) if cumulative else paths)
+        mean = self.law.mean()
+        drift = np.convolve(psi, scales.mean(axis=1))[:steps] * mean if np.isfinite(mean) else np.nan
+        return Prediction(pd.RangeIndex(steps), laws, paths[1:], (centre + drift)[1:])
 
     def predict(
         self, first: int, origin: int, index: pd.Index, future: Array, cumulative: bool, simulations: int, rng: Seed
     ) -> Prediction:
         """The periods from `first`: one step ahead before `origin`, and all from `origin` on."""
-        law, stop = self.law, first + len(index)
+        stop = first + len(index)
         known = slice(first, min(origin, stop))
-        laws = np.array([np.full(self.y[known].size, law.beta), self.scales[known], (self.y - self.errors)[known]])
-        steps, skip = stop - origin, max(first - origin, 0)
-        paths, means = np.zeros((0, 0)), np.zeros(0)
-        if steps > 0:
-            centre, volatility = self.centre(origin, steps, future), self.volatility(origin)
-            psi = polynomials.impulse_response(self.ar, self.part.ma, steps)
-            if cumulative:
-                centre, psi = centre.cumsum(), psi.cumsum()
-            exact = 1 if self.spec.garch[0] else steps
-            beta, scale, loc = weighted_sums(Stable(law.alpha, law.beta, scale=volatility.next_scale()), psi[:exact])
-            laws = np.hstack([laws, np.array([beta, scale, loc + centre[:exact]])[:, skip:]])
-            if steps > exact:
-                z = self._draws(steps, simulations, rng, antithetic=law.beta == 0)
-                scales = volatility.paths(z)
-                paths = polynomials.arma_filter(self.ar, self.part.ma, scales * z)
-                paths = centre[:, None] + (paths.cumsum(axis=0) if cumulative else paths)
-                drift = np.convolve(psi, scales.mean(axis=1))[:steps] * law.mean() if law.alpha > 1 else np.nan
-                paths, means = paths[max(skip, 1) :], (centre + drift)[max(skip, 1) :]
-        return Prediction(index, law.alpha, laws, paths, means)
+        in_sample = LawSequence.of(self.law, self.loc[known], self.scales[known])
+        if stop <= origin:
+            return Prediction(index, in_sample)
+        line = self.line(origin, stop - origin, future)
+        ahead = self._ahead(self.recursion_at(origin), line, cumulative, simulations, rng)
+        return ahead.spliced(in_sample, max(first - origin, 0), index)

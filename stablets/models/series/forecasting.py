@@ -3,67 +3,67 @@
 from __future__ import annotations
 
 import numbers
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from stablets.models import data as checking
-from stablets.models import dates
+from stablets.dates.calendar import Calendar
+from stablets.models.data.regressors import FutureExog
+from stablets.models.horizon import Horizon, series_paths, simulation_size
+from stablets.models.prediction import Prediction, path_count
 from stablets.models.series.dynamics import Dynamics
-from stablets.models.series.prediction import Prediction
+from stablets.models.series.simulation import simulate
 from stablets.numerics import polynomials
 from stablets.support import checks, limits
-from stablets.support.types import Seed
+from stablets.support.types import Labels, Seed, TableLike, When
+
+if TYPE_CHECKING:
+    from stablets.models.series.models import TimeSeriesModel
 
 
 class Forecasting:
     """Positions count from 0 at the first observation; dates may stand for them."""
 
-    model: Any
-    nobs: Any
-    _dynamics: Any
+    model: TimeSeriesModel
 
-    def _predict(
-        self, first: int, stop: int, origin: int, exog: Any, index: Any, cumulative: bool, simulations: Any, rng: Seed
-    ) -> Prediction:
-        dynamics: Dynamics = self._dynamics
-        own, beyond = self.model.data.index, max(stop - self.nobs, 0)
-        if index is not None and len(index) == stop - first:
-            labels = dates.following(own, stop - first, index)
-        elif first >= self.nobs:
-            labels = dates.following(own, beyond, index)[first - self.nobs :]
-        else:
-            labels = dates.extended(own, beyond, index)[first:stop]
-        if simulations is None:
-            simulations = int(np.clip(2e7 / max(stop - origin, 1), 1_000, 20_000))
-        count = checks.whole_number("simulations", simulations, 100, limits.MAX_CELLS)
-        future = checking.future_exog(exog, self.model.exog_data, beyond)
-        return dynamics.predict(first, origin, labels, future, cumulative, count, 0 if rng is None else rng)
+    if TYPE_CHECKING:
 
-    def _span(self, start: Any, end: Any, dynamic: Any) -> tuple[int, int, int]:
+        @property
+        def nobs(self) -> int: ...
+
+        @property
+        def forecaster(self) -> Dynamics: ...
+
+    def _span(
+        self, calendar: Calendar, start: When | None, end: When | None, dynamic: bool | When | None
+    ) -> tuple[int, int, int]:
         """The first position, the stop, and the origin from which predictions stop using the data."""
-        own, n = self.model.data.index, self.nobs
-        first = 0 if start is None else dates.position(own, start)
-        stop = max(n, first + 1) if end is None else dates.position(own, end, last=True) + 1
+        first = 0 if start is None else self._position(calendar, start)
+        stop = max(self.nobs, first + 1) if end is None else self._position(calendar, end, last=True) + 1
         if stop <= first:
             raise ValueError("end is before start")
-        if dynamic is False or dynamic is None:
-            return first, stop, n
-        if isinstance(dynamic, numbers.Integral):
-            origin = first + (0 if dynamic is True else int(dynamic))
+        if dynamic is None or isinstance(dynamic, bool | np.bool_):
+            origin = first if dynamic else self.nobs
+        elif isinstance(dynamic, numbers.Integral):
+            origin = first + int(dynamic)
         else:
-            origin = dates.position(own, dynamic)
-        return first, stop, int(np.clip(origin, self.model.specification.burn, n))
+            origin = calendar.position(dynamic)
+        earliest = np.flatnonzero(self.forecaster.sample.used)[self.model.specification.burn]
+        return first, stop, int(np.clip(origin, earliest, self.nobs))
+
+    def _position(self, calendar: Calendar, key: When, *, last: bool = False) -> int:
+        """A negative position counts from the end of the sample, whatever dates `calendar` adds to it."""
+        return (self.model.data.calendar if isinstance(key, numbers.Integral) else calendar).position(key, last=last)
 
     def get_prediction(
         self,
-        start: Any = None,
-        end: Any = None,
-        dynamic: Any = False,
+        start: When | None = None,
+        end: When | None = None,
+        dynamic: bool | When | None = False,
         *,
-        exog: Any = None,
-        index: Any = None,
+        exog: TableLike | None = None,
+        index: Labels | None = None,
         simulations: int | None = None,
         rng: Seed = None,
     ) -> Prediction:
@@ -72,25 +72,48 @@ class Forecasting:
         From `dynamic` on (True for `start`, an offset from it, or a date), predictions use no further data.
         The other arguments are those of `get_forecast`.
         """
-        return self._predict(*self._span(start, end, dynamic), exog, index, False, simulations, rng)
+        own = self.model.data.calendar
+        future = FutureExog.of(exog, self.model.exog_data)
+        first, stop, origin = self._span(future.calendar_after(own), start, end, dynamic)
+        beyond = max(stop - self.nobs, 0)
+        rows = future.for_steps(beyond)
+        if index is not None and len(index) == stop - first:
+            labels = own.following(stop - first, index)
+        elif first >= self.nobs:
+            labels = own.following(beyond, future.dates if index is None else index)[first - self.nobs :]
+        else:
+            labels = own.extended(beyond, future.dates if index is None else index)[first:stop]
+        count = path_count(simulations, stop - origin)
+        return self.forecaster.predict(first, origin, labels, rows, False, count, 0 if rng is None else rng)
 
-    def predict(self, start: Any = None, end: Any = None, dynamic: Any = False, **options: Any) -> pd.Series:
+    def predict(
+        self,
+        start: When | None = None,
+        end: When | None = None,
+        dynamic: bool | When | None = False,
+        *,
+        exog: TableLike | None = None,
+        index: Labels | None = None,
+        simulations: int | None = None,
+        rng: Seed = None,
+    ) -> pd.Series:
         """Point predictions: `fittedvalues` in the sample, and `forecast`'s medians past it or once dynamic.
 
         It takes the arguments of `get_prediction`.
         """
-        first, stop, origin = self._span(start, end, dynamic)
-        out = self.get_prediction(start, end, dynamic, **options).median
-        fitted = (self._dynamics.y - self._dynamics.errors)[first : min(origin, stop)]
+        out = self.get_prediction(start, end, dynamic, exog=exog, index=index, simulations=simulations, rng=rng).median
+        calendar = FutureExog.of(exog, self.model.exog_data).calendar_after(self.model.data.calendar)
+        first, stop, origin = self._span(calendar, start, end, dynamic)
+        fitted = self.forecaster.loc[first : min(origin, stop)]
         out.iloc[: fitted.size] = fitted
         return out.rename(self.model.endog_names)
 
     def get_forecast(
         self,
-        steps: Any = 1,
+        steps: When = 1,
         *,
-        exog: Any = None,
-        index: Any = None,
+        exog: TableLike | None = None,
+        index: Labels | None = None,
         cumulative: bool = False,
         simulations: int | None = None,
         rng: Seed = None,
@@ -102,9 +125,9 @@ class Forecasting:
         steps : int or date
             How many periods, or the last of them.
         exog : array_like, optional
-            The regressors in those periods.
+            The regressors in those periods, matched by name if they have names. Their dates label the forecast.
         index : array_like, optional
-            Their labels. By default the index goes on; trading days go on by business days.
+            Their labels. By default the index goes on, by the week and the hours that it shows.
         cumulative : bool
             Whether to describe the sum up to each period instead.
         simulations : int, optional
@@ -116,47 +139,56 @@ class Forecasting:
         -------
         Prediction
         """
-        if not isinstance(steps, numbers.Real):
-            steps = dates.position(self.model.data.index, steps, last=True) + 1 - self.nobs
-        stop = self.nobs + checks.whole_number("steps", steps, 1, limits.MAX_HORIZON)
-        return self._predict(self.nobs, stop, self.nobs, exog, index, bool(cumulative), simulations, rng)
+        horizon = Horizon.of(self.model.data.calendar, steps, index, exog, self.model.exog_data)
+        count = path_count(simulations, len(horizon))
+        seed = 0 if rng is None else rng
+        return self.forecaster.predict(self.nobs, self.nobs, horizon.index, horizon.exog, bool(cumulative), count, seed)
 
-    def forecast(self, steps: Any = 1, **options: Any) -> pd.Series:
+    def forecast(
+        self,
+        steps: When = 1,
+        *,
+        exog: TableLike | None = None,
+        index: Labels | None = None,
+        cumulative: bool = False,
+        simulations: int | None = None,
+        rng: Seed = None,
+    ) -> pd.Series:
         """The conditional medians of `get_forecast`, whose arguments it takes."""
-        return self.get_forecast(steps, **options).median.rename(self.model.endog_names)
+        laws = self.get_forecast(steps, exog=exog, index=index, cumulative=cumulative, simulations=simulations, rng=rng)
+        return laws.median.rename(self.model.endog_names)
 
     def simulate(
         self,
         nsimulations: int,
         *,
-        anchor: Any = "start",
+        anchor: When | None = "start",
         repetitions: int | None = None,
-        exog: Any = None,
+        exog: TableLike | None = None,
         rng: Seed = None,
-    ) -> Any:
+    ) -> pd.Series | pd.DataFrame:
         """Simulate `nsimulations` periods: a Series, or with `repetitions` a DataFrame with a column a path.
 
         `anchor` is "start" for a new stationary series, "end" to continue the sample, or a position or
         date from which to branch off. `exog` holds the regressors for periods past the sample.
-        A new series follows 1,000 discarded periods, too few for an autoregressive root above about 0.995.
         """
-        own, steps = (self.model.data.index, checks.whole_number("nsimulations", nsimulations, 1, limits.MAX_ROWS))
-        count = checks.whole_number("repetitions", 1 if repetitions is None else repetitions, 1, limits.MAX_CELLS)
-        ends = {"start": 0, None: 0, "end": self.nobs}
-        origin = ends[anchor] if anchor in ends else dates.position(own, anchor)
+        own = self.model.data.calendar
+        steps, count = simulation_size(nsimulations, repetitions)
+        if anchor is None or anchor in ("start", "end"):
+            origin = self.nobs if anchor == "end" else 0
+        else:
+            origin = own.position(anchor)
         if origin > self.nobs:
             raise ValueError("anchor is past the end of the sample")
-        beyond = max(origin + steps - self.nobs, 0)
-        paths = self._dynamics.simulate(
-            origin, steps, count, checking.future_exog(exog, self.model.exog_data, beyond), rng
+        future = FutureExog.of(exog, self.model.exog_data)
+        paths = simulate(
+            self.forecaster, origin, steps, count, future.for_steps(max(origin + steps - self.nobs, 0)), rng
         )
-        labels = dates.simulated(own, origin, steps)
-        if repetitions is None:
-            return pd.Series(paths[:, 0], index=labels, name=self.model.endog_names)
-        return pd.DataFrame(paths, index=labels).rename_axis(columns="repetition")
+        labels = future.calendar_after(own).simulated(origin, steps)
+        return series_paths(paths, labels, self.model.endog_names, repetitions is not None)
 
     def impulse_responses(self, steps: int = 1, *, cumulative: bool = False) -> pd.Series:
         """The response to a unit innovation, from period 0 to period `steps`."""
         count = checks.whole_number("steps", steps, 0, limits.MAX_HORIZON) + 1
-        psi = polynomials.impulse_response(self._dynamics.ar, self._dynamics.part.ma, count)
+        psi = polynomials.impulse_response(self.forecaster.ar, self.forecaster.ma, count)
         return pd.Series(psi.cumsum() if cumulative else psi, name=self.model.endog_names)

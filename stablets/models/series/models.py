@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
-from typing import Any, Generic, Self, TypeVar
+from collections.abc import Mapping
+from typing import Generic, Self, TypeVar
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
 from stablets.estimators.mle import fit as mle
-from stablets.models import data as checking
-from stablets.models.results import SeriesModel, fixed_vector, parameter_vector, warn_if
+from stablets.models.data import checking
+from stablets.models.data.checking import Endog
+from stablets.models.data.regressors import check_regression
+from stablets.models.results import SeriesModel, parameter_vector
+from stablets.models.series import specification as specifying
 from stablets.models.series.results import SeriesResults, StableARMAResults, StableGARCHResults
-from stablets.models.series.specification import Specification, arma_order, garch_order, refuse_collinear
-from stablets.models.stable import warn_of_ties
-from stablets.support import checks
-from stablets.support.types import Array
+from stablets.models.series.sample import Sample
+from stablets.models.series.specification import Order, Specification, Trend
+from stablets.support import checks, findings
+from stablets.support.types import ARMAOrder, Array, ByName, Dist, GARCHOrder, Missing, SeasonalOrder
 
-R = TypeVar("R", bound=SeriesResults)
+R = TypeVar("R", bound=SeriesResults, covariant=True)
 
 
 class TimeSeriesModel(SeriesModel, Generic[R]):
@@ -23,50 +29,66 @@ class TimeSeriesModel(SeriesModel, Generic[R]):
 
     _results: type[R]
 
-    def _load(self, endog: Any, exog: Any, specification: Specification, missing: str, to_fit: bool = True) -> None:
-        self.specification, self.missing = specification, missing
-        size = specification.layout(0 if exog is None else checking.as_frame(exog, "exog").shape[1]).size
-        rows = specification.burn + (max(checking.MIN_ROWS, 2 * size) if to_fit else 2)
-        self.data, self.exog_data = checking.check_regression(endog, exog, missing, rows)
-        if len(set(names := self.param_names)) < len(names):
+    def __init__(self, endog: Endog, exog: Endog | None, specification: Specification, missing: Missing):
+        self.specification = specification
+        self.missing = missing
+        self.data, self.exog_data = check_regression(endog, exog, missing, levels=specification.differences > 0)
+        names = self.param_names
+        if len(set(names)) < len(names):
             clash = next(name for name in names if names.count(name) > 1)
-            hint = '; it is collinear with the trend, so pass trend="n"' * (clash == "const")
+            hint = '; it is collinear with the trend, so pass trend="n"' if clash == "const" else ""
             raise ValueError(f"exog has a column named {clash!r}, like a parameter of the model{hint}")
-        if to_fit:
-            d = specification.order[1]
-            refuse_collinear(self._design[:, specification.order[0] :], names)
-            if np.ptp(np.diff(self.data.rows[0], d)) <= 1e-14 * d * np.abs(self.data.rows[0]).max():
-                raise ValueError(f"column {self.endog_names!r} of endog is constant once differenced")
+        if endog is not self.data:  # data that is already checked may be only for filtering
+            self._require_fittable()
 
-    def _with_data(self, endog: Any, exog: Any, to_fit: bool) -> Self:
-        model = object.__new__(type(self))
-        model._load(endog, exog, self.specification, self.missing, to_fit)
-        return model
+    def _require_fittable(self) -> None:
+        spec = self.specification
+        names = self.param_names
+        checking.refuse_unusable(self.data, spec.burn + max(checking.MIN_ROWS, 2 * len(names)))
+        changes, design = Sample.of(self.data, self.exog_data).regression(spec)
+        if self.exog_data is not None:
+            specifying.refuse_collinear(design[:, spec.ar.degree :], names)
+        if spec.differences and np.ptp(changes) <= 1e-14 * spec.differences * np.abs(self.data.rows).max():
+            raise ValueError(f"column {self.endog_names!r} of endog is constant once differenced")
+
+    def clone(self, endog: Endog, exog: Endog | None = None) -> Self:
+        """The same model of other data."""
+        spec = self.specification
+        options: dict[str, object] = {
+            "order": spec.order,
+            "seasonal_order": spec.seasonal_order,
+            "trend": spec.trend,
+            "dist": spec.dist,
+            "symmetric": spec.symmetric,
+            "missing": self.missing,
+        }
+        if spec.has_garch:
+            options |= {"garch": spec.garch, "asymmetric": spec.asymmetric, "power": spec.power}
+        return type(self)(endog, exog, **options)  # type: ignore[arg-type]  # the subclasses' signatures
 
     @property
-    def _exog_rows(self) -> Array:
-        return np.zeros((0, len(self.data.index))) if self.exog_data is None else self.exog_data.rows
-
-    @property
-    def _design(self) -> Array:
-        return np.diff(self.specification.design(self._exog_rows), self.specification.order[1])
-
-    @property
-    def exog(self) -> Any:
+    def exog(self) -> pd.DataFrame | None:
         """The regressors in use, or None."""
         return None if self.exog_data is None else self.exog_data.frame
 
     @property
-    def order(self) -> tuple[int, int, int]:
+    def order(self) -> tuple[Order, int, Order]:
         """(p, d, q)."""
         return self.specification.order
+
+    @property
+    def seasonal_order(self) -> tuple[Order, int, Order, int]:
+        """(P, D, Q, s)."""
+        return self.specification.seasonal_order
 
     @property
     def param_names(self) -> list[str]:
         """The parameters' names, in order."""
         return self.specification.names([] if self.exog_data is None else [str(n) for n in self.exog_data.names])
 
-    def fit(self, start_params: Any = None, *, fixed: Any = None) -> R:
+    def fit(
+        self, start_params: ByName | ArrayLike | None = None, *, fixed: ByName | None = None, warn: bool = True
+    ) -> R:
         """Estimate by conditional maximum likelihood, keeping the model stationary and invertible.
 
         Parameters
@@ -75,32 +97,36 @@ class TimeSeriesModel(SeriesModel, Generic[R]):
             One value for each of `param_names`. By default several robust starts are tried.
         fixed : dict, optional
             Parameters to hold, such as ``{"alpha": 2.0}``. With all of them held, nothing is estimated.
+        warn : bool
+            Whether to give the results' ``findings`` as warnings too.
         """
-        names = self.param_names
-        order = self.specification.to_layout(len(names))
-        held, start = fixed_vector(fixed, names, self.specification.symmetric), None
-        if start_params is not None:
-            if hasattr(start_params, "keys"):
-                start = parameter_vector("start_params", start_params, names)
-            else:
-                start = checks.frozen_array("start_params", start_params, 1)
-            if start.size != len(names) or np.isnan(start := np.where(np.isnan(held), start, held)).any():
-                raise ValueError(f"start_params needs a value for each of {names}")
-            start = start[order]
-        results = self._fit(held[order], start)
-        warn_if(results._problem)
-        warn_of_ties(results._estimate)
+        results = self._fit_quietly(start_params, fixed)
+        if warn:
+            findings.warn(results.findings)
         return results
 
-    def _fit_quietly(self) -> R:
-        """The default fit, for callers that gather the problems of many fits into one warning."""
-        held = fixed_vector(None, self.param_names, self.specification.symmetric)
-        return self._fit(held[self.specification.to_layout(held.size)], None)
+    def _fit_quietly(self, start_params: ByName | ArrayLike | None = None, fixed: ByName | None = None) -> R:
+        self._require_fittable()
+        spec = self.specification
+        sample = Sample.of(self.data, self.exog_data)
+        layout = spec.layout(len(sample.exog))
+        order = spec.to_layout(len(sample.exog))
+        held = parameter_vector("fixed", fixed, self.param_names)[order]
+        held[layout.shape] = spec.law.held(held[layout.shape], spec.symmetric)
+        start = None if start_params is None else self._start(start_params, held, order)
+        return self._results(self, mle.fit(*sample.regression(spec), layout, held, start), held)
 
-    def _fit(self, fixed: Array, start: Array | None) -> R:
-        layout = self.specification.layout(len(self._exog_rows))
-        y = np.diff(self.data.rows[0], self.specification.order[1])
-        return self._results(self, mle.fit(y, self._design, layout, fixed, start), fixed)
+    def _start(self, given: ByName | ArrayLike, held: Array, order: Array) -> Array:
+        names = self.param_names
+        if isinstance(given, Mapping | pd.Series):
+            start = parameter_vector("start_params", given, names)
+        else:
+            start = checks.frozen_array("start_params", given, 1)
+        if start.size == len(names):
+            start = np.where(np.isnan(held), start[order], held)
+        if start.size != len(names) or np.isnan(start).any():
+            raise ValueError(f"start_params needs a value for each of {names}")
+        return start
 
 
 class StableARMA(TimeSeriesModel[StableARMAResults]):
@@ -108,7 +134,7 @@ class StableARMA(TimeSeriesModel[StableARMAResults]):
 
     .. math:: y_t = x_t' b + u_t, \qquad \phi(L) (1 - L)^d u_t = \theta(L) e_t,
 
-    where the :math:`e_t` are independent and S0 stable with location 0.
+    where the :math:`e_t` are independent with location 0: S0 stable, or tempered stable.
 
     Parameters
     ----------
@@ -117,9 +143,13 @@ class StableARMA(TimeSeriesModel[StableARMAResults]):
     exog : array_like, optional
         Regressors, on the same rows.
     order : (p, q) or (p, d, q)
-        The AR, differencing and MA orders.
+        The AR, differencing and MA orders. p and q may be lists of lags.
+    seasonal_order : (P, D, Q, s)
+        The same for a season of s periods, whose polynomials multiply the others.
     trend : {"c", "n", "t", "ct"}
         A constant, nothing, a linear trend, or both. With differencing, "c" is the drift.
+    dist : {"stable", "tempered"}
+        The innovations' law: `Stable`, or `TemperedStable`, whose scale is a standard deviation.
     symmetric : bool
         Whether to hold beta at 0.
     missing : {"raise", "drop"}
@@ -139,21 +169,30 @@ class StableARMA(TimeSeriesModel[StableARMAResults]):
 
     def __init__(
         self,
-        endog: Any,
-        exog: Any = None,
+        endog: Endog,
+        exog: Endog | None = None,
         *,
-        order: Any = (0, 0),
-        trend: str = "c",
+        order: ARMAOrder = (0, 0),
+        seasonal_order: SeasonalOrder = (0, 0, 0, 0),
+        trend: Trend = "c",
+        dist: Dist = "stable",
         symmetric: bool = False,
-        missing: str = "raise",
+        missing: Missing = "raise",
     ):
-        self._load(endog, exog, Specification(arma_order(order), trend, bool(symmetric)), missing)
+        specification = Specification(
+            order=specifying.arma_order(order),
+            seasonal_order=specifying.seasonal_terms(seasonal_order),
+            trend=trend,
+            dist=dist,
+            symmetric=bool(symmetric),
+        )
+        super().__init__(endog, exog, specification, missing)
 
 
 class StableGARCH(TimeSeriesModel[StableGARCHResults]):
     r"""`StableARMA` with a conditional scale, fitted jointly.
 
-    The innovation is :math:`e_t = \sigma_t z_t`, with :math:`z_t` standard S0 stable and
+    The innovation is :math:`e_t = \sigma_t z_t`, with :math:`z_t` of location 0 and scale 1, and
 
     .. math:: \sigma_t^\delta = \omega + \sum_i (a_i + g_i [e_{t-i} < 0]) |e_{t-i}|^\delta
               + \sum_j b_j \sigma_{t-j}^\delta.
@@ -162,7 +201,7 @@ class StableGARCH(TimeSeriesModel[StableGARCHResults]):
 
     Parameters
     ----------
-    endog, exog, order, trend, symmetric, missing
+    endog, exog, order, seasonal_order, trend, dist, symmetric, missing
         As for `StableARMA`.
     garch : (int, int)
         The numbers of arch and of garch terms.
@@ -182,20 +221,27 @@ class StableGARCH(TimeSeriesModel[StableGARCHResults]):
 
     def __init__(
         self,
-        endog: Any,
-        exog: Any = None,
+        endog: Endog,
+        exog: Endog | None = None,
         *,
-        order: Any = (0, 0),
-        garch: Any = (1, 1),
+        order: ARMAOrder = (0, 0),
+        seasonal_order: SeasonalOrder = (0, 0, 0, 0),
+        garch: GARCHOrder = (1, 1),
         asymmetric: bool = False,
         power: float = 2.0,
-        trend: str = "c",
+        trend: Trend = "c",
+        dist: Dist = "stable",
         symmetric: bool = False,
-        missing: str = "raise",
+        missing: Missing = "raise",
     ):
-        if not 0.1 <= checks.positive_number("power", power) <= 4:
-            raise ValueError(f"power must be from 0.1 to 4, not {power}")
-        spec = Specification(
-            arma_order(order), trend, bool(symmetric), garch_order(garch), bool(asymmetric), float(power)
+        specification = Specification(
+            order=specifying.arma_order(order),
+            seasonal_order=specifying.seasonal_terms(seasonal_order),
+            garch=specifying.garch_order(garch),
+            asymmetric=bool(asymmetric),
+            power=specifying.garch_power(power),
+            trend=trend,
+            dist=dist,
+            symmetric=bool(symmetric),
         )
-        self._load(endog, exog, spec, missing)
+        super().__init__(endog, exog, specification, missing)

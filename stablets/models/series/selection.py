@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import warnings
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
-from stablets.models import data as checking
+from stablets.models.data import inspection
 from stablets.models.series.models import StableARMA
-from stablets.support import checks, parallel
+from stablets.models.series.specification import Trend
+from stablets.support import checks, findings, parallel
+from stablets.support.types import Dist, Missing, TableLike
 
 
 class OrderSelection(NamedTuple):
@@ -21,19 +25,23 @@ class OrderSelection(NamedTuple):
 
 
 def _criterion(model: StableARMA, ic: str) -> float:
-    results = model._fit_quietly()
+    results = model.fit(warn=False)
     return getattr(results, ic) if results.converged else float("nan")
 
 
 def select_order(
-    endog: Any,
+    endog: TableLike,
     *,
     max_ar: int = 3,
     max_ma: int = 3,
-    ic: str = "bic",
+    ic: Literal["bic", "aic", "aicc", "hqic"] = "bic",
+    exog: TableLike | None = None,
+    trend: Trend = "c",
+    dist: Dist = "stable",
+    symmetric: bool = False,
+    missing: Missing = "raise",
     n_jobs: int = 1,
     progress: bool | None = None,
-    **options: Any,
 ) -> OrderSelection:
     """Fit `StableARMA` at every order up to (`max_ar`, `max_ma`), and pick the least criterion.
 
@@ -45,12 +53,12 @@ def select_order(
         One series, in time order.
     max_ar, max_ma : int
         The largest orders, at most 12 each.
-    ic : {"bic", "aic", "hqic"}
+    ic : {"bic", "aic", "aicc", "hqic"}
         The criterion. It is NaN, with a warning, for a fit that does not converge.
     n_jobs, progress
         joblib's number of workers, and whether to show a bar.
-    **options
-        ``exog``, ``trend``, ``symmetric`` and ``missing``, for `StableARMA`.
+    exog, trend, dist, symmetric, missing
+        As for `StableARMA`.
 
     Returns
     -------
@@ -62,17 +70,20 @@ def select_order(
     >>> st.select_order(y, max_ar=3, max_ma=1).order
     (2, 0)
     """
-    checks.one_of("ic", ic, ("bic", "aic", "hqic"))
-    top = checks.whole_number("max_ar", max_ar, 0, 12), checks.whole_number("max_ma", max_ma, 0, 12)
-    largest = StableARMA(endog, order=top, **options)
-    checking.warn_of_heavy_ties(largest.data)
-    y, x = largest.endog, largest.exog
-    orders = pd.MultiIndex.from_product([range(top[0] + 1), range(top[1] + 1)], names=["ar", "ma"])
+    checks.one_of("ic", ic, ("bic", "aic", "aicc", "hqic"))
+    most_ar = checks.whole_number("max_ar", max_ar, 0, 12)
+    most_ma = checks.whole_number("max_ma", max_ma, 0, 12)
+    make = partial(StableARMA, trend=trend, dist=dist, symmetric=symmetric, missing=missing)
+    largest = make(endog, exog, order=(most_ar, most_ma))
+    data = largest.data
+    findings.warn([*data.findings, *inspection.ties(data)])
+    usable = np.flatnonzero(~np.isnan(data.usable[0]))
+    orders = pd.MultiIndex.from_product([range(most_ar + 1), range(most_ma + 1)], names=["ar", "ma"])
     tasks = []
     for p, q in orders:
-        rows = slice(top[0] - p, None)
-        options["exog"] = None if x is None else x.iloc[rows]
-        tasks.append((StableARMA(y.iloc[rows], order=(p, q), **options), ic))
+        rows = slice(usable[most_ar - p], None)
+        regressors = None if largest.exog_data is None else largest.exog_data.part(rows)
+        tasks.append((make(data.part(rows), regressors, order=(p, q)), ic))
     values = pd.Series(parallel.run(_criterion, tasks, n_jobs, progress, "orders"), index=orders)
     if values.isna().all():
         raise ValueError("no order converged: the series may need differencing")

@@ -3,96 +3,233 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Literal, TypeAlias
 
 import numpy as np
 from scipy.linalg import qr
 
+from stablets.estimators import laws
+from stablets.estimators.laws import ErrorLaw
 from stablets.estimators.mle.layout import Layout
+from stablets.numerics import polynomials
+from stablets.numerics.lags import LagTerms
 from stablets.support import checks, limits
-from stablets.support.types import Array
+from stablets.support.types import ARMAOrder, Array, GARCHOrder, Lags, SeasonalOrder
+
+Trend: TypeAlias = Literal["c", "n", "t", "ct"]
+# All lags up to a number, or those listed.
+Order: TypeAlias = int | tuple[int, ...]
 
 
-def _orders(name: str, given: Any, lengths: tuple[int, ...], form: str) -> tuple[int, ...]:
-    if np.ndim(np.array(given, dtype=object)) != 1 or len(given) not in lengths:
+def _terms(name: str, given: object, lengths: tuple[int, ...], form: str) -> list[Lags]:
+    if isinstance(given, str) or not isinstance(given, Sequence | np.ndarray) or len(given) not in lengths:
         raise ValueError(f"{name} must be {form}, not {given!r}")
-    return tuple(checks.whole_number(f"each term of {name}", k, 0, limits.MAX_ORDER) for k in given)
+    return list(given)
 
 
-def arma_order(order: Any) -> tuple[int, int, int]:
+def _order(name: str, given: Lags) -> Order:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        return checks.whole_number(f"each term of {name}", given, 0, limits.MAX_ORDER)
+    lags = [checks.whole_number(f"each lag of {name}", lag, 0, limits.MAX_LAGS) for lag in given]
+    if set(lags) <= {0, 1}:  # statsmodels' other form: a flag for each lag
+        lags = [lag for lag, wanted in enumerate(lags, start=1) if wanted]
+    if 0 in lags or len(set(lags)) < len(lags):
+        raise ValueError(f"the lags of {name} must be distinct and at least 1, not {given!r}")
+    checks.whole_number(f"the number of lags of {name}", len(lags), 0, limits.MAX_ORDER)
+    return len(lags) if max(lags, default=0) == len(lags) else tuple(sorted(lags))
+
+
+def _lags(order: Order, step: int = 1) -> tuple[int, ...]:
+    return tuple(step * lag for lag in (range(1, order + 1) if isinstance(order, int) else order))
+
+
+def arma_order(order: ARMAOrder) -> tuple[Order, int, Order]:
     """(p, d, q) from (p, q) or (p, d, q)."""
-    p, *middle, q = _orders("order", order, (2, 3), "(p, q) or (p, d, q)")
-    return p, checks.whole_number("the order of differencing", sum(middle), 0, 2), q
+    p, *middle, q = _terms("order", order, (2, 3), "(p, q) or (p, d, q)")
+    d = checks.whole_number("the order of differencing", middle[0] if middle else 0, 0, 2)
+    return _order("order", p), d, _order("order", q)
 
 
-def garch_order(garch: Any) -> tuple[int, int]:
+def seasonal_terms(order: SeasonalOrder) -> tuple[Order, int, Order, int]:
+    """(P, D, Q, s), all zero if there is no seasonal term."""
+    p, d, q, period = _terms("seasonal_order", order, (4,), "(P, D, Q, s)")
+    ar = _order("seasonal_order", p)
+    differences = checks.whole_number("the order of seasonal differencing", d, 0, 2)
+    ma = _order("seasonal_order", q)
+    if not (ar or differences or ma):
+        return 0, 0, 0, 0
+    return ar, differences, ma, checks.whole_number("the seasonal period", period, 2, limits.MAX_LAGS)
+
+
+def garch_order(garch: GARCHOrder) -> tuple[int, int]:
     """The numbers of arch and of garch terms."""
-    p, q = _orders("garch", garch, (2,), "(arch terms, garch terms)")
+    terms = _terms("garch", garch, (2,), "(arch terms, garch terms)")
+    p, q = (checks.whole_number("each term of garch", term, 0, limits.MAX_ORDER) for term in terms)
     if not p:
         raise ValueError("garch needs at least one arch term; for a constant scale use StableARMA, or garch=None")
     return p, q
+
+
+def garch_power(power: float) -> float:
+    """The power of the scale's recursion."""
+    if not 0.1 <= checks.positive_number("power", power) <= 4:
+        raise ValueError(f"power must be from 0.1 to 4, not {power}")
+    return float(power)
 
 
 @dataclass(frozen=True)
 class Specification:
     """`garch` is (0, 0) for a constant scale."""
 
-    order: tuple[int, int, int]
+    order: tuple[Order, int, Order]
     trend: str
     symmetric: bool
     garch: tuple[int, int] = (0, 0)
     asymmetric: bool = False
     power: float = 1.0
+    dist: str = "stable"
+    seasonal_order: tuple[Order, int, Order, int] = (0, 0, 0, 0)
 
     def __post_init__(self) -> None:
         checks.one_of("trend", self.trend, ("n", "c", "t", "ct"))
-        if "t" in self.trend and self.order[1] > (self.trend == "t"):
+        laws.by_name(self.dist)
+        if "t" in self.trend and self.differences > (1 if self.trend == "t" else 0):
             raise ValueError(
                 f'differencing leaves trend="{self.trend}" unidentified; use "c", the constant of the differences'
             )
+        for kind, terms in (("AR", self.ar), ("MA", self.ma)):
+            if both := sorted(set(terms.plain) & set(terms.seasonal)):
+                raise ValueError(f"the {kind} lags {both} are in both order and seasonal_order")
+            checks.whole_number(f"the longest {kind} lag", terms.degree, 0, limits.MAX_LAGS)
+
+    @property
+    def law(self) -> ErrorLaw:
+        """The innovations' family."""
+        return laws.by_name(self.dist)
+
+    @property
+    def has_garch(self) -> bool:
+        """Whether the scale moves."""
+        return self.garch[0] > 0
+
+    @property
+    def period(self) -> int:
+        """The length of the season."""
+        return self.seasonal_order[3]
+
+    @cached_property
+    def ar(self) -> LagTerms:
+        """The AR polynomial."""
+        return LagTerms(_lags(self.order[0]), _lags(self.seasonal_order[0], self.period))
+
+    @cached_property
+    def ma(self) -> LagTerms:
+        """The MA polynomial."""
+        return LagTerms(_lags(self.order[2]), _lags(self.seasonal_order[2], self.period))
+
+    @property
+    def differences(self) -> int:
+        """How often the series is differenced, seasonally or not."""
+        return self.order[1] + self.seasonal_order[1]
+
+    @property
+    def lost(self) -> int:
+        """How many leading observations differencing takes."""
+        return self.order[1] + self.seasonal_order[1] * self.period
 
     @property
     def burn(self) -> int:
         """How many leading observations the likelihood conditions on."""
-        return self.order[0] + self.order[1]
+        return self.lost + self.ar.degree
+
+    def differenced(self, values: Array) -> Array:
+        """Along the last axis."""
+        for _ in range(self.seasonal_order[1]):
+            values = values[..., self.period :] - values[..., : -self.period]
+        return np.diff(values, self.order[1])
+
+    def with_differences(self, ar: Array) -> Array:
+        """Autoregressive coefficients of the differences as those of the levels."""
+        return polynomials.with_differences(ar, self.order[1], self.seasonal_order[1], self.period)
 
     @property
     def title(self) -> str:
         """Such as ARMA(1, 0)-GARCH(1, 1)."""
-        p, d, q = self.order
-        mean = f"ARIMA({p}, {d}, {q})" if d else f"ARMA({p}, {q})"
-        kind = ("GJR-" if self.asymmetric else "") + ("GARCH" if self.power == 2 else "PGARCH")
-        return f"{mean}-{kind}{self.garch}" if self.garch[0] else mean
+        p, d, q = (list(term) if isinstance(term, tuple) else term for term in self.order)
+        title = f"ARIMA({p}, {d}, {q})" if d or self.period else f"ARMA({p}, {q})"
+        if self.period:
+            title = f"S{title}x{self.seasonal_order}"
+        if self.has_garch:
+            title += "-GJR" if self.asymmetric else ""
+            title += f"-{'GARCH' if self.power == 2 else 'PGARCH'}{self.garch}"
+        return title
+
+    @property
+    def trend_names(self) -> list[str]:
+        """The names of the deterministic terms."""
+        return [name for letter, name in (("c", "const"), ("t", "trend")) if letter in self.trend]
 
     def layout(self, exog: int) -> Layout:
         """With `exog` regressors beside the trend."""
-        trend = len(self.trend.strip("n"))
-        return Layout(trend + exog, self.order[0], self.order[2], *self.garch, self.asymmetric, self.power)
+        return Layout(
+            regressors=len(self.trend_names) + exog,
+            ar=len(self.ar.lags),
+            ma=len(self.ma.lags),
+            arch=self.garch[0],
+            garch=self.garch[1],
+            asymmetric=self.asymmetric,
+            power=self.power,
+            law=self.law,
+            lags=(self.ar, self.ma),
+        )
+
+    def _named_parts(self) -> dict[str, list[str]]:
+        def named(stem: str, lags: Iterable[int]) -> list[str]:
+            return [f"{stem}.L{lag}" for lag in lags]
+
+        arch, garch = (_lags(order) for order in self.garch)
+        scale = ["omega", *named("arch", arch), *named("asym", arch if self.asymmetric else ()), *named("garch", garch)]
+        return {
+            "ar": named("ar", self.ar.plain),
+            "ma": named("ma", self.ma.plain),
+            "seasonal ar": named("ar.S", self.ar.seasonal),
+            "seasonal ma": named("ma.S", self.ma.seasonal),
+            "scale": scale if self.has_garch else ["scale"],
+            "shape": list(self.law.names),
+        }
+
+    def _own_names(self) -> list[str]:
+        parts = self._named_parts()
+        last = ("scale", "shape") if self.has_garch else ("shape", "scale")
+        return [name for part in ("ar", "ma", "seasonal ar", "seasonal ma", *last) for name in parts[part]]
 
     def names(self, exog: list[str]) -> list[str]:
-        """The parameters' names."""
+        """The parameters' names, in the order that users see."""
+        return self.trend_names + exog + self._own_names()
 
-        def lags(stem: str, count: int) -> list[str]:
-            return [f"{stem}.L{k}" for k in range(1, count + 1)]
+    def to_layout(self, exog: int) -> Array:
+        """The position, among `names`, of each entry of the estimator's vector."""
+        parts = self._named_parts()
+        own = self._own_names()
+        regressors = len(self.trend_names) + exog
+        in_layout = ("ar", "seasonal ar", "ma", "seasonal ma", "scale", "shape")
+        return np.array(
+            [*range(regressors), *(regressors + own.index(name) for part in in_layout for name in parts[part])]
+        )
 
-        trend = ["const"] * ("c" in self.trend) + ["trend"] * ("t" in self.trend)
-        mean = trend + exog + lags("ar", self.order[0]) + lags("ma", self.order[2])
-        if not self.garch[0]:
-            return [*mean, "alpha", "beta", "scale"]
-        news = lags("arch", self.garch[0]) + lags("asym", self.garch[0] * self.asymmetric)
-        return [*mean, "omega", *news, *lags("garch", self.garch[1]), "alpha", "beta"]
-
-    def to_layout(self, size: int) -> Array:
-        """The positions, among `names`, of the estimator's vector, in which a constant scale precedes alpha."""
-        order = np.arange(size)
-        return order if self.garch[0] else np.append(order[:-3], order[[-1, -3, -2]])
-
-    def design(self, exog: Array) -> Array:
+    def design(self, exog: Array, time: Array | None = None) -> Array:
         """The regressors in levels, one a row. The constant's row is 1 once it is differenced."""
-        time, d = np.arange(1.0, exog.shape[1] + 1), self.order[1]
-        trend = [time**d / math.factorial(d)] * ("c" in self.trend) + [time] * ("t" in self.trend)
-        return np.vstack([*trend, exog])
+        time = np.arange(1.0, exog.shape[1] + 1) if time is None else time
+        rows = []
+        if "c" in self.trend:
+            unit = math.factorial(self.differences) * max(self.period, 1) ** self.seasonal_order[1]
+            rows.append(time**self.differences / unit)
+        if "t" in self.trend:
+            rows.append(time)
+        return np.vstack([*rows, exog])
 
 
 def refuse_collinear(design: Array, names: list[str]) -> None:

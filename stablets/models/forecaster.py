@@ -1,0 +1,96 @@
+"""How a fitted model is carried forward: it takes further rows, and gives each one's predictive law."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from stablets.distributions.recursion import Recursion
+from stablets.distributions.univariate import LawSequence
+from stablets.estimators.halts import HaltRule
+from stablets.models.prediction import Prediction
+from stablets.support.types import Array, Seed
+
+
+@dataclass(frozen=True, eq=False)
+class NewRows:
+    """Observations that follow a fit's sample, (series, periods), with NaN for a gap.
+
+    `exog` is (regressors, periods), and covers each period to be forecast.
+    """
+
+    values: Array
+    exog: Array
+
+    @classmethod
+    def none(cls, series: int) -> NewRows:
+        """For the period straight after the sample."""
+        return cls(np.zeros((series, 0)), np.zeros((0, 0)))
+
+    def __len__(self) -> int:
+        return self.values.shape[1]
+
+
+class Forecaster(Protocol):
+    """A fitted model at the end of its sample. `weights` has a row a portfolio; for one series, it is [[1]]."""
+
+    def one_step(self, new: NewRows, weights: Array) -> list[LawSequence]:
+        """For each portfolio, the law of each new row given those before it, and then of the next period."""
+
+    def sums(self, new: NewRows, weights: Array, horizon: int, simulations: int, rng: Seed) -> list[Prediction]:
+        """For each portfolio, the laws of its sums over the next 1 to `horizon` periods after all of `new`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Followed:
+    """One series' further rows. `loc` and `scale` have one more entry, for the next period.
+
+    `errors` is NaN in gaps and halts. `seen` has the errors as they seemed at the time, when the first rows of a
+    halt still looked like data.
+    """
+
+    loc: Array
+    scale: Array
+    errors: Array
+    seen: Array
+    after: Recursion
+
+
+def follow(recursion: Recursion, rule: HaltRule, sample: Array, values: Array, line: Array | None = None) -> Followed:
+    """`Recursion.take` on `values`, standing still through their gaps and halts.
+
+    `sample` holds the values before them. `line` is what regressors add, with one more entry than `values`.
+    """
+    line = np.zeros(values.size + 1) if line is None else line
+    present = np.flatnonzero(~np.isnan(values))
+    x = (values - line[:-1])[present]
+    recent = sample[-rule.length :]
+    runs = rule.runs(np.append(recent, values[present]))
+    runs = [slice(run.start - recent.size, run.stop - recent.size) for run in runs if run.stop > recent.size]
+    used = np.ones(x.size, dtype=bool)
+    for run in runs:
+        used[max(run.start, 0) : run.stop] = False
+
+    steps = recursion.take(x[used])
+    taken = np.append(0, np.cumsum(used))
+    loc = steps.loc[taken]
+    scale = steps.scale[taken]
+    trusted = used.copy()
+    for run in runs:
+        # A run is known to be a halt only once it is long enough. Until then the forecasts take it for data.
+        start = max(run.start, 0)
+        known = run.start + rule.length - (1 if rule.levels else 0)
+        if known > start:
+            early = recursion.take(np.append(x[:start][used[:start]], x[start : known - 1]))
+            loc[start:known] = early.loc[start - known :]
+            scale[start:known] = early.scale[start - known :]
+            trusted[start : known - 1] = True
+
+    errors = np.full(values.size, np.nan)
+    errors[present[used]] = steps.errors
+    seen = np.full(values.size, np.nan)
+    seen[present[trusted]] = (x - loc[:-1])[trusted]
+    before = np.searchsorted(present, np.arange(values.size + 1))
+    return Followed(loc[before] + line, scale[before], errors, seen, steps.after)

@@ -1,0 +1,130 @@
+"""Predictive distributions, one a period."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import NoReturn
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from stablets.distributions.univariate import LawSequence, UnivariateLaw
+from stablets.support import checks, limits
+from stablets.support.findings import Kind, warn_of
+from stablets.support.types import Array
+
+
+class NoVarianceError(AttributeError):
+    """What statsmodels offers here rests on a variance."""
+
+
+def path_count(simulations: int | None, values_per_path: int) -> int:
+    """The number of paths: as asked, or 20,000, or fewer where those would take much memory."""
+    if simulations is None:
+        simulations = int(np.clip(2e7 / max(values_per_path, 1), 1_000, 20_000))
+    return checks.whole_number("simulations", simulations, 100, limits.MAX_CELLS)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Prediction:
+    """The predictive law of each period.
+
+    The leading periods have exact laws. Where the scale moves, those more than one step from the origin are
+    described by simulated paths, so their quantiles carry a Monte Carlo error.
+    """
+
+    index: pd.Index
+    _exact: LawSequence
+    _paths: Array = field(default_factory=lambda: np.zeros((0, 0)))  # (later periods, paths)
+    _path_means: Array = field(default_factory=lambda: np.zeros(0))
+
+    def __repr__(self) -> str:
+        return f"<Prediction: {len(self.index)} periods; see summary_frame()>"
+
+    def spliced(self, before: LawSequence | None, skip: int, index: pd.Index) -> Prediction:
+        """The laws `before`, then ours from period `skip` on, under the labels `index`.
+
+        :meta private:
+        """
+        exact = self._exact[skip:] if before is None else LawSequence.joined([before, self._exact[skip:]])
+        simulated = slice(max(skip - len(self._exact), 0), None)
+        return Prediction(index, exact, self._paths[simulated], self._path_means[simulated])
+
+    def _series(self, exact: Array, simulated: Array, name: Hashable) -> pd.Series:
+        return pd.Series(np.concatenate([exact, simulated]), index=self.index, name=name)
+
+    def _path_quantile(self, q: float) -> Array:
+        if not self._paths.size:
+            return np.zeros(0)
+        if min(q, 1 - q) * self._paths.shape[1] < 10:
+            warn_of(
+                Kind.SUSPECT, f"fewer than 10 of the {self._paths.shape[1]} paths lie beyond {q}: raise simulations"
+            )
+        return np.quantile(self._paths, q, axis=1)
+
+    @staticmethod
+    def _each(name: str, levels: ArrayLike, statistic: Callable[[float], pd.Series]) -> pd.Series | pd.DataFrame:
+        values = checks.probabilities(name, levels, closed=False)
+        return pd.concat([statistic(float(v)) for v in values], axis=1) if values.ndim else statistic(float(values))
+
+    def dist(self, position: int = 0) -> UnivariateLaw:
+        """The exact law of the period at `position`."""
+        if not 0 <= position < len(self._exact):
+            raise ValueError(f"only the first {len(self._exact)} period(s) have an exact law")
+        return self._exact.at(position)
+
+    def quantile(self, q: ArrayLike) -> pd.Series | pd.DataFrame:
+        """A Series for one probability; a DataFrame with a column each for several."""
+        return self._each("q", q, lambda p: self._series(self._exact.quantile(p), self._path_quantile(p), p))
+
+    def cdf(self, values: ArrayLike) -> pd.Series:
+        """Each period's probability of lying at or below its entry of `values`, or below one value."""
+        x = np.broadcast_to(checks.real_array("values", values), len(self.index))
+        exact = len(self._exact)
+        simulated = (self._paths <= x[exact:, None]).mean(axis=1) if self._paths.size else np.zeros(0)
+        return self._series(self._exact.cdf(x[:exact]), simulated, "cdf")
+
+    @property
+    def median(self) -> pd.Series:
+        """The conditional median, which always exists."""
+        return self.quantile(0.5).rename("median")
+
+    @property
+    def predicted_mean(self) -> pd.Series:
+        """The conditional mean: NaN or infinite for a stable law with alpha <= 1."""
+        return self._series(self._exact.mean(), self._path_means, "predicted_mean")
+
+    @property
+    def se_mean(self) -> NoReturn:
+        """Not offered: a stable forecast error has no variance. Use `conf_int`, `quantile` or `dist`."""
+        raise NoVarianceError(
+            "se_mean and var_pred_mean are a forecast error's standard deviation and variance, which are infinite "
+            "under stable errors; use conf_int(), quantile(q) or dist().scale"
+        )
+
+    var_pred_mean = se_mean
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Equal-tailed prediction intervals at level 1 - `alpha`, given the parameters."""
+        tail = float(checks.probabilities("alpha", alpha, closed=False)) / 2
+        return self.quantile([tail, 1 - tail]).set_axis(["lower", "upper"], axis=1)
+
+    def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
+        """The median, the mean and the prediction interval."""
+        return pd.concat([self.median, self.predicted_mean.rename("mean"), self.conf_int(alpha)], axis=1)
+
+    def value_at_risk(self, level: ArrayLike) -> pd.Series | pd.DataFrame:
+        """The loss exceeded with probability `level`."""
+        return -self.quantile(checks.probabilities("level", level, closed=False))
+
+    def expected_shortfall(self, level: ArrayLike) -> pd.Series | pd.DataFrame:
+        """The mean loss beyond the value at risk. From stable paths it is noisy, as the tail has no variance."""
+
+        def at(p: float) -> pd.Series:
+            simulated = -np.array([row[row <= cut].mean() for row, cut in zip(self._paths, self._path_quantile(p))])
+            simulated[~np.isfinite(self._path_means)] = np.inf
+            return self._series(self._exact.expected_shortfall(p), simulated, p)
+
+        return self._each("level", level, at)
