@@ -1,26 +1,110 @@
-"""The stable law as one of arch's distributions."""
+"""Our laws as arch's distributions."""
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable
-from typing import Any
+import math
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 from arch.univariate.distribution import Distribution, Normal
+from numpy.typing import ArrayLike
 from scipy.integrate import quad
 
+from stablets.arch_adapter import forecasts
+from stablets.distributions import tempered
 from stablets.distributions.engine.fourier import MIN_ALPHA
+from stablets.distributions.engine.tempered_tables import tempered_tables
 from stablets.distributions.stable import Stable
-from stablets.estimators import kogon_williams
-from stablets.support import checks
-from stablets.support.types import Array
+from stablets.distributions.univariate import UnivariateLaw
+from stablets.estimators.laws import STABLE, TEMPERED, ErrorLaw
+from stablets.support import checks, findings
+from stablets.support.findings import Kind
+from stablets.support.types import Array, Seed, Size, Values
 
+Parameters: TypeAlias = ArrayLike | Sequence[float] | None
 _FRAGILE_BELOW = 1.6
 _NEAR = 1e-7  # at beta 1 or alpha 2 a tail vanishes, and an optimiser's trial step must not meet a zero density
 
 
-class ArchStable(Distribution):
+class ArchLaw(Distribution):
+    """What the two distributions share. The skew is the last parameter, which a symmetric law lacks."""
+
+    law: ErrorLaw
+
+    def __init__(
+        self,
+        symmetric: bool = False,
+        *,
+        rng: Seed | np.random.RandomState = None,
+        seed: Seed | np.random.RandomState = None,
+    ):
+        source = seed if rng is None else rng
+        if isinstance(source, np.random.RandomState):
+            source = np.random.SeedSequence(source.randint(2**31, size=4))
+        super().__init__(seed=np.random.default_rng(source))
+        self.symmetric = bool(symmetric)
+        self.num_params = len(self.law.names) - int(self.symmetric)
+        title = "Stable (S0)" if self.law is STABLE else self.law.title
+        self._name = f"Symmetric {title}" if symmetric else title
+
+    def _shape(self, parameters: Parameters) -> Array:
+        values = np.ravel(checks.real_array("parameters", [] if parameters is None else parameters))
+        if values.size != self.num_params:
+            raise ValueError(f"parameters must be {self.parameter_names()}, not {parameters!r}")
+        return np.append(values, 0.0) if self.symmetric else values
+
+    def _law(self, parameters: Parameters) -> UnivariateLaw:
+        return self.law.distribution(self._shape(parameters))
+
+    def _log_density(self, shape: Array, z: Array) -> Array:
+        return self.law.distribution(shape).logpdf(z)
+
+    def parameter_names(self) -> list[str]:
+        """The parameters' names."""
+        return [f"{self.law.name}.{name}" for name in self.law.names[: self.num_params]]
+
+    def bounds(self, resids: ArrayLike) -> list[tuple[float, float]]:
+        """The range of each parameter in a fit."""
+        return list(zip(self.law.low, self.law.high))[: self.num_params]
+
+    def constraints(self) -> tuple[Array, Array]:
+        """None beyond the bounds."""
+        return np.empty((0, self.num_params)), np.empty(0)
+
+    def _start(self, std_resid: ArrayLike) -> tuple[Array, float]:
+        fixed = self.law.held(np.full(len(self.law.names), np.nan), self.symmetric)
+        shape, scale = self.law.start(np.asarray(std_resid, dtype=float), fixed)
+        return shape[: self.num_params], scale
+
+    def loglikelihood(
+        self, parameters: Parameters, resids: ArrayLike, sigma2: ArrayLike, individual: bool = False
+    ) -> Values:
+        """The log likelihood of residuals with squared scales `sigma2`."""
+        shape = np.clip(self._shape(parameters), self.law.low, self.law.high)  # arch's derivatives step past the bounds
+        scale = np.sqrt(np.asarray(sigma2))
+        terms = self._log_density(shape, np.asarray(resids) / scale) - np.log(scale)
+        return terms if individual else float(terms.sum())
+
+    def _simulator(self, size: Size) -> Array:
+        return self._law(self._parameters).rvs(size, rng=self._generator)  # type: ignore[arg-type]
+
+    def simulate(self, parameters: Parameters) -> Callable[[Size], Array]:  # type: ignore[override]
+        """A function from a size to standard draws."""
+        self._law(parameters)
+        self._parameters = np.ravel(np.asarray(parameters, dtype=float))
+        return self._simulator
+
+    def cdf(self, resids: ArrayLike, parameters: Parameters = None) -> Values:
+        """The distribution function of a standardised residual."""
+        return self._law(parameters).cdf(resids)
+
+    def ppf(self, pits: ArrayLike, parameters: Parameters = None) -> Values:
+        """The quantile function of a standardised residual."""
+        return self._law(parameters).ppf(pits)
+
+
+class ArchStable(ArchLaw):
     """Stable errors for arch's models, with parameters ``stable.alpha`` and ``stable.beta`` (S0).
 
     The errors have scale 1, not variance 1: arch's ``sigma2`` is then the squared scale, and its
@@ -40,77 +124,38 @@ class ArchStable(Distribution):
     -5.1519
     """
 
-    def __init__(self, symmetric: bool = False, *, rng: Any = None, seed: Any = None):
-        source = seed if rng is None else rng
-        if isinstance(source, np.random.RandomState):
-            source = source.randint(2**31, size=4)
-        super().__init__(seed=np.random.default_rng(source))
-        self._name = "Symmetric Stable (S0)" if symmetric else "Stable (S0)"
-        self.symmetric, self.num_params = bool(symmetric), 1 if symmetric else 2
-        self._guarded = False  # true inside `arch_model`, whose starts and bounds suit heavy tails
+    law = STABLE
 
-    def _law(self, parameters: Any) -> Stable:
-        values = np.ravel(checks.real_array("parameters", [] if parameters is None else parameters))
-        if values.size != self.num_params:
-            raise ValueError(f"parameters must be {self.parameter_names()}, not {parameters!r}")
-        return Stable(*values)
-
-    def parameter_names(self) -> list[str]:
-        """The parameters' names."""
-        return ["stable.alpha", "stable.beta"][: self.num_params]
-
-    def bounds(self, resids: Any) -> list[tuple[float, float]]:
+    def bounds(self, resids: ArrayLike) -> list[tuple[float, float]]:
         """The range of each parameter in a fit."""
         return [(MIN_ALPHA + 0.1, 2 - _NEAR), (_NEAR - 1, 1 - _NEAR)][: self.num_params]
 
-    def constraints(self) -> tuple[Array, Array]:
-        """None beyond the bounds."""
-        return np.empty((0, self.num_params)), np.empty(0)
-
-    def starting_values(self, std_resid: Any) -> Array:
+    def starting_values(self, std_resid: ArrayLike) -> Array:
         """Kogon and Williams' estimates."""
-        alpha, beta, scale, _ = kogon_williams.regress(np.asarray(std_resid)[None], symmetric=self.symmetric).params[0]
-        if not self._guarded and (alpha < _FRAGILE_BELOW or scale < 0.3):
-            warnings.warn(
+        shape, scale = self._start(std_resid)
+        if (shape[0] < _FRAGILE_BELOW or scale < 0.3) and not forecasts.within_own_fit():
+            text = (
                 "The tails are so heavy that arch's starts and bounds, which use sample moments, can give a wrong "
-                "fit that reports convergence. Use stablets.arch_model.",
-                RuntimeWarning,
-                stacklevel=3,
+                "fit that reports convergence. Use stablets.arch_model."
             )
-        return np.array([np.clip(alpha, 0.5, 1.95), np.clip(beta, -0.8, 0.8)])[: self.num_params]
+            findings.warn_of(Kind.SUSPECT, text)
+        shape[0] = max(shape[0], 0.5)
+        return shape
 
-    def loglikelihood(self, parameters: Any, resids: Any, sigma2: Any, individual: bool = False) -> Any:
-        """The log likelihood of residuals with squared scales `sigma2`."""
-        # arch's numerical derivatives step a little past the bounds.
-        law = self._law(np.clip(parameters, [MIN_ALPHA, -1][: self.num_params], [2, 1][: self.num_params]))
-        scale = np.sqrt(np.asarray(sigma2))
-        terms = law.logpdf(np.asarray(resids) / scale) - np.log(scale)
-        return terms if individual else float(terms.sum())
-
-    def _simulator(self, size: Any) -> Array:
-        return self._law(self._parameters).rvs(size, rng=self._generator)  # type: ignore[arg-type]
-
-    def simulate(self, parameters: Any) -> Callable[[Any], Array]:
+    def simulate(self, parameters: Parameters) -> Callable[[Size], Array]:  # type: ignore[override]
         """A function from a size to standard stable draws."""
-        self._law(parameters)
-        self._parameters = np.ravel(parameters).astype(float)
-        return self._simulator
+        forecasts.asked_by_one_step_forecast()  # arch asks for this before every forecast
+        return super().simulate(parameters)
 
-    def cdf(self, resids: Any, parameters: Any = None) -> Any:
-        """The distribution function of a standardised residual."""
-        return self._law(parameters).cdf(resids)
-
-    def ppf(self, pits: Any, parameters: Any = None) -> Any:
-        """The quantile function of a standardised residual."""
-        return self._law(parameters).ppf(pits)
-
-    def moment(self, n: int, parameters: Any = None) -> float:
+    def moment(self, n: int, parameters: Parameters = None) -> float:
         """E z^n: ``inf`` (even n) or NaN (odd n) from alpha on."""
         return self.partial_moment(n, np.inf, parameters)
 
-    def partial_moment(self, n: int, z: float = 0.0, parameters: Any = None) -> float:
+    def partial_moment(self, n: int, z: float = 0.0, parameters: Parameters = None) -> float:
         """The integral of x^n times the density up to `z`; infinite for n >= alpha unless the tail is thin."""
-        law = self._law(parameters)
+        if n == 2 and forecasts.asked_by_one_step_forecast():
+            return 0.5  # it weights only the start-up value; the next scale is known
+        law = Stable(*self._shape(parameters))
         if n <= 0:
             return float(law.cdf(z)) if n == 0 else np.nan
         if law.alpha == 2:
@@ -122,3 +167,76 @@ class ArchStable(Distribution):
         if n > 1:
             return quad(lambda x: x**n * law.pdf(x), max(law.support()[0], -40), z)[0]
         return float(-law.cdf(z) * law.expected_shortfall(law.cdf(z)))
+
+
+class ArchTempered(ArchLaw):
+    """Tempered stable errors for arch's models: ``tempered.alpha``, ``tempered.theta`` and ``tempered.beta``.
+
+    The errors have mean 0, variance 1 and every moment, so they serve wherever arch's own distributions do.
+
+    Parameters
+    ----------
+    symmetric : bool
+        Whether to hold beta at 0, which removes its parameter.
+    rng : int or Generator, optional
+        The source of simulated errors. arch's own name for it, ``seed``, works too.
+
+    Examples
+    --------
+    >>> from arch.univariate import GARCH, ConstantMean
+    >>> model = ConstantMean(st.datasets.markets()["wti"], volatility=GARCH(), distribution=st.ArchTempered())
+    >>> model.fit(disp="off").forecast(horizon=3).variance.shape
+    (1, 3)
+    """
+
+    law = TEMPERED
+
+    def _log_density(self, shape: Array, z: Array) -> Array:
+        finite = np.isfinite(z)  # a trial step may overflow the variance
+        return np.where(finite, self.law.scores(shape, np.where(finite, z, 0.0)).value, -np.inf)
+
+    def loglikelihood(
+        self, parameters: Parameters, resids: ArrayLike, sigma2: ArrayLike, individual: bool = False
+    ) -> Values:
+        """The log likelihood of residuals with variances `sigma2`."""
+        alpha = self._shape(parameters)[0]
+        if alpha < self.law.high[0] + 1e-3:
+            return super().loglikelihood(parameters, resids, sigma2, individual)
+        scale = np.sqrt(np.asarray(sigma2))  # beyond the range of a fit, as ``fix`` may be
+        terms = self._law(parameters).logpdf(np.asarray(resids) / scale) - np.log(scale)
+        return terms if individual else float(terms.sum())
+
+    def starting_values(self, std_resid: ArrayLike) -> Array:
+        """The point of a grid whose characteristic function is nearest to the sample's."""
+        return self._start(std_resid)[0]
+
+    def moment(self, n: int, parameters: Parameters = None) -> float:
+        """E z^n."""
+        self._law(parameters)
+        if n < 0:
+            return np.nan
+        alpha, theta, beta = self._shape(parameters)
+        cumulants = tempered.standard_cumulants(alpha, theta, beta, n)
+        moments = [1.0]
+        for order in range(1, n + 1):
+            moments.append(sum(math.comb(order - 1, k - 1) * cumulants[k] * moments[-k] for k in range(1, order + 1)))
+        return float(moments[n])
+
+    def partial_moment(self, n: int, z: float = 0.0, parameters: Parameters = None) -> float:
+        """The integral of x^n times the density up to `z`."""
+        self._law(parameters)
+        if n < 0 or z == -np.inf:
+            return np.nan if n < 0 else 0.0
+        if z == np.inf:
+            return self.moment(n, parameters)
+        alpha, theta, beta = self._shape(parameters)
+        if z > 0:  # the whole less the other tail, which is the lower one of the reflected law
+            return self.moment(n, parameters) - (-1) ** n * _lower_moment(n, -z, alpha, theta, -beta)
+        return _lower_moment(n, z, alpha, theta, beta)
+
+
+def _lower_moment(n: int, z: float, alpha: float, theta: float, beta: float) -> float:
+    """By expanding x as ``z - (z - x)``. For z <= 0 the terms have one sign."""
+    tables = tempered_tables(alpha, theta, beta)
+    excesses = [tables.lower_moment(np.array([float(z)]), k)[0] for k in range(n + 1)]
+    return float(sum(math.comb(n, k) * z ** (n - k) * (-1) ** k * excess for k, excess in enumerate(excesses)))

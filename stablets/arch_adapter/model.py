@@ -1,175 +1,67 @@
-"""arch's mean models with a fit that suits stable errors in any units."""
+"""Building an arch model with our errors."""
 
 from __future__ import annotations
 
-import copy
-import warnings
-from typing import Any
+from collections.abc import Sequence
 
 import arch
-import numpy as np
 import pandas as pd
-from arch import univariate
-from statsmodels.tools.sm_exceptions import ConvergenceWarning
+from arch.univariate import HARX
 
-from stablets.arch_adapter.distribution import ArchStable
-from stablets.arch_adapter.search import Surface
+from stablets.arch_adapter import means
+from stablets.arch_adapter.distribution import ArchStable, ArchTempered
 from stablets.arch_adapter.volatility import robust_version
-from stablets.estimators.robust import robust_scale
-from stablets.models import arch_units
-from stablets.models import data as checking
-from stablets.support.types import Seed
+from stablets.models.data import checking, inspection
+from stablets.models.data.regressors import check_regression
+from stablets.models.data.tables import as_frame, own_index
+from stablets.support import checks
+from stablets.support.findings import Finding, Kind
+from stablets.support.types import Array, Dist, Missing, Seed, TableLike
 
-_SHORTFALL = 0.1  # of log likelihood; more than this left to gain is not a maximum
-
-
-class _StableFit:
-    """Fit a twin on standardised data by arch's own optimiser, from our starts, and map the result back."""
-
-    y: Any
-    x: Any
-    volatility: Any
-    distribution: Any
-    lags: Any
-    _options: dict[str, Any]
-
-    def _twin(self, unit: float, exog_units: Any) -> Any:
-        regressors = {} if self.x is None else {"x": np.column_stack([self.x]) / exog_units}
-        plain: Any = next(kind for kind in type(self).__mro__ if kind.__module__.startswith("arch."))
-        twin = plain(self.y / unit, **regressors, **self._options)
-        twin.volatility, twin.distribution = copy.deepcopy(self.volatility), self.distribution
-        return twin
-
-    def fit(
-        self,
-        update_freq: int = 1,
-        disp: Any = "final",
-        starting_values: Any = None,
-        cov_type: Any = "robust",
-        show_warning: bool = True,
-        first_obs: Any = None,
-        last_obs: Any = None,
-        tol: float | None = None,
-        options: Any = None,
-        backcast: Any = None,
-    ) -> Any:
-        """As arch's ``fit``. What it prints on the way refers to the standardised data."""
-        if self.y is None:
-            raise ValueError("the model has no data to fit")
-        if not isinstance(self.distribution, ArchStable):
-            raise TypeError("this model needs an ArchStable distribution; for another, use arch.arch_model")
-        if backcast is not None:
-            raise ValueError("backcast is a variance, which stable errors lack; the start-up is a robust scale")
-        self.volatility = robust_version(self.volatility)
-        sample = {"first_obs": first_obs, "last_obs": last_obs}
-        unit = robust_scale(np.ravel(self.y))
-        exog_units = np.zeros(0) if self.x is None else np.abs(np.column_stack([self.x])).mean(axis=0)
-        twin = self._twin(unit, exog_units)
-        size = twin.num_params + twin.volatility.num_params
-        twin.fix(np.append(np.full(size, 0.1), [1.7, 0][: self.distribution.num_params]), **sample)  # sets the sample
-        surface = Surface(twin)
-        if starting_values is None:
-            start = surface.start()
-        else:
-            start = arch_units.rescale_params(self, np.array(starting_values, dtype=float), 1 / unit, 1 / exog_units)
-        settings = {"update_freq": update_freq, "cov_type": cov_type, "tol": tol, "options": options, **sample}
-        with np.errstate(all="ignore"):  # the optimiser's trial steps may overflow
-            standard = twin.fit(disp=disp, starting_values=start, show_warning=False, **settings)
-            if not standard.loglikelihood >= surface.terms(start).sum() - 1e-6:
-                # Its first step can be far too long on this surface; keep the better point, the start.
-                settings["options"] = {"maxiter": 0}
-                standard = twin.fit(disp="off", starting_values=start, show_warning=False, **settings)
-        cov, left = surface.inference(standard.params.to_numpy(), cov_type == "robust")
-        outcome = standard.optimization_result
-        if left < _SHORTFALL and standard.convergence_flag and options is None:
-            outcome.update(status=0, success=True, message="The scores vanish at the estimate")
-        elif not left < _SHORTFALL and not standard.convergence_flag:
-            outcome.update(status=-1, success=False, message=f"About {left:.2g} of log likelihood is left to gain")
-        results = arch_units.in_user_units(self, standard, cov, unit, exog_units, **sample)
-        if results.convergence_flag and show_warning:
-            warnings.warn(f"The fit did not converge: {outcome.message}.", ConvergenceWarning, stacklevel=2)
-        return results
-
-    def forecast(
-        self,
-        params: Any,
-        horizon: int = 1,
-        start: Any = None,
-        align: Any = "origin",
-        method: Any = "analytic",
-        simulations: int = 1000,
-        rng: Any = None,
-        random_state: Any = None,
-        **options: Any,
-    ) -> Any:
-        """As arch's ``forecast``, where "variance" is the squared scale. Analytic forecasts stop at one step."""
-        if method.lower() == "analytic":
-            if horizon > 1 and (self.lags is not None and np.any(self.lags) or self.volatility.num_params > 1):
-                raise ValueError(
-                    "analytic forecasts beyond one step are expected variances, which are infinite under stable "
-                    'errors; use method="simulation" or "bootstrap", and take quantiles of the paths'
-                )
-            # The next scale is known, so one path without shocks gives it and needs no moment.
-            method, simulations, rng = "simulation", 1, np.zeros
-        arguments = (params, horizon, start, align, method, simulations, rng, random_state)
-        return super().forecast(*arguments, **options)  # type: ignore[misc]
-
-
-class ConstantMean(_StableFit, univariate.ConstantMean):  # type: ignore[misc]
-    """arch's constant mean."""
-
-
-class ZeroMean(_StableFit, univariate.ZeroMean):  # type: ignore[misc]
-    """arch's zero mean."""
-
-
-class ARX(_StableFit, univariate.ARX):  # type: ignore[misc]
-    """arch's autoregression."""
-
-
-class HARX(_StableFit, univariate.HARX):  # type: ignore[misc]
-    """arch's heterogeneous autoregression."""
-
-
-class LS(_StableFit, univariate.LS):  # type: ignore[misc]
-    """arch's regression."""
-
-
-_MEANS: dict[str, Any] = {kind.__name__: kind for kind in (ConstantMean, ZeroMean, ARX, HARX, LS)}
+_MEANS = {kind.__name__: kind for kind in (means.ConstantMean, means.ZeroMean, means.ARX, means.HARX, means.LS)}
 
 
 def arch_model(
-    y: Any,
-    x: Any = None,
+    y: TableLike | None,
+    x: TableLike | None = None,
     mean: str = "Constant",
-    lags: Any = 0,
+    lags: int | Sequence[int] | None = 0,
     vol: str = "GARCH",
-    p: Any = 1,
+    p: int | Sequence[int] = 1,
     o: int = 0,
     q: int = 1,
     power: float = 2.0,
     *,
+    dist: Dist = "stable",
     symmetric: bool = False,
     hold_back: int | None = None,
-    missing: str = "raise",
+    rescale: bool | None = None,
+    missing: Missing = "raise",
     rng: Seed = None,
-) -> Any:
-    """An arch model with stable errors, and with starts and bounds that heavy tails do not break.
+) -> HARX:
+    """An arch model with stable or tempered errors, and with starts and bounds that heavy tails do not break.
 
-    The model and its results are arch's own kinds, in the data's units. ``sigma2`` and "variance" mean the
-    squared scale. A forecast's "variance" beyond one step is a mean over paths whose expectation is
+    The model and its results are arch's own kinds, in the data's units. With stable errors, ``sigma2`` and "variance"
+    mean the squared scale. A forecast's "variance" beyond one step is a mean over paths whose expectation is
     infinite, so use quantiles of its ``simulations`` instead.
 
     Parameters
     ----------
     y, x, mean, lags, p, o, q, power, hold_back
-        As in ``arch.arch_model``. `y` may be None, to simulate.
+        As in ``arch.arch_model``. `y` may be None, to simulate. Regressors without names are x1, x2, ...,
+        where arch starts at x0.
     vol : {"GARCH", "ARCH", "APARCH", "EGARCH", "HARCH", "Constant"}
-        As in arch, where TARCH is GARCH with ``o=1, power=1``; "TARCH" is accepted as that.
+        As in arch, where TARCH is GARCH with ``o=1, power=1``; "TARCH" is accepted as that. With tempered
+        errors, arch's other processes serve too.
+    dist : {"stable", "tempered"}
+        `ArchStable` or `ArchTempered`.
+    rescale : bool, optional
+        Without effect: the fit is always made on standardised data, and reported in the data's units.
     symmetric : bool
         Whether to hold beta at 0.
     missing : {"raise", "drop"}
-        What to do with NaN inside the data.
+        What to do with NaN inside the data. Rows that are left out, as those of a halt are, still count in
+        an integer ``first_obs``, ``last_obs`` or ``start``.
     rng : int or Generator, optional
         The source of simulated errors.
 
@@ -183,20 +75,55 @@ def arch_model(
     >>> print(res.params[["beta[1]", "stable.alpha"]].round(2).to_dict())
     {'beta[1]': 0.9, 'stable.alpha': 1.88}
     """
+    checks.one_of("dist", dist, ("stable", "tempered"))
     if isinstance(vol, str) and vol.upper() == "TARCH":
-        vol, o, power = "GARCH", max(o, 1), 1.0
+        vol = "GARCH"
+        o = max(o, 1)
+        power = 1.0
+    kept = None
+    noticed: tuple[Finding, ...] = ()
     if y is not None:
-        data, exog = checking.check_regression(y, x, missing)
-        series = data.series(data.rows[0], data.names[0])
-        y = series if checking.is_labelled(y) else series.to_numpy()
-        x = None if exog is None else exog.frame if isinstance(y, pd.Series) else exog.frame.reset_index(drop=True)
-    plain: Any = arch.arch_model(y, x, mean, lags, vol, p, o, q, power, hold_back=hold_back)  # type: ignore[arg-type]
-    kind = _MEANS[type(plain).__name__]
+        y, x, kept, noticed = _checked(y, x, missing)
+    plain = arch.arch_model(y, x, mean, lags, vol, p, o, q, power, hold_back=hold_back)  # type: ignore[arg-type]
     if x is not None and plain.x is None:
         raise ValueError(f'mean="{mean}" would ignore x; use mean="LS", "ARX" or "HARX"')
-    options = {"hold_back": hold_back, "rescale": False} | ({"lags": lags} if kind in (ARX, HARX) else {})
-    model: Any = kind(y, **({} if x is None else {"x": x}), **options)
-    model._options = options
-    model.volatility, model.distribution = robust_version(plain.volatility), ArchStable(symmetric, rng=rng)
-    model.distribution._guarded = True
+    if type(plain).__name__ not in _MEANS:
+        raise ValueError(f'mean="{mean}" is not offered; use a constant, zero, AR, HAR or LS mean')
+    kind = _MEANS[type(plain).__name__]
+    options: dict[str, object] = {"hold_back": hold_back, "rescale": False}
+    if kind in (means.ARX, means.HARX):
+        options["lags"] = lags
+    if x is not None:
+        options["x"] = x
+    model = kind(y, **options)  # type: ignore[arg-type]  # each mean has its own options
+    model.kept = kept
+    model.findings = noticed
+    if dist == "stable":
+        model.volatility = robust_version(plain.volatility)
+        model.distribution = ArchStable(symmetric, rng=rng)
+    else:
+        model.volatility = plain.volatility
+        model.distribution = ArchTempered(symmetric, rng=rng)
     return model
+
+
+def _checked(
+    y: TableLike, x: TableLike | None, missing: str
+) -> tuple[pd.Series | Array, pd.DataFrame | None, Array, tuple[Finding, ...]]:
+    """The series and its regressors without gaps and halts, which of the given rows those are, and what was found."""
+    data, exog = check_regression(y, x, missing)
+    checking.refuse_unusable(data, checking.MIN_ROWS)
+    kept = as_frame(y).notna().all(axis=1).to_numpy(copy=True)
+    if x is not None:
+        kept &= as_frame(x, "exog").notna().all(axis=1).to_numpy()
+    series = data.series(data.rows[0], data.names[0])
+    regressors = None if exog is None else exog.frame
+    if data.halted is not None:
+        used = ~data.halted[0]
+        kept[kept] = used
+        series = series[used]
+        regressors = None if regressors is None else regressors[used]
+    noticed = (*(f for f in data.findings if f.kind != Kind.DROPPED), *inspection.ties(data))
+    if own_index(y) is not None:
+        return series, regressors, kept, noticed
+    return series.to_numpy(), None if regressors is None else regressors.reset_index(drop=True), kept, noticed

@@ -2,30 +2,30 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from arch import univariate
+from arch.univariate.volatility import VolatilityProcess
+from numpy.typing import ArrayLike
 
 from stablets.estimators.mle.recursions import BACKCAST_ROWS
 from stablets.estimators.robust import robust_scale
 from stablets.support.types import Array
 
 
-def _early_scale(resids: Any) -> float:
+def _early_scale(resids: ArrayLike) -> float:
     return robust_scale(np.asarray(resids)[:BACKCAST_ROWS])
 
 
 class _Robust:
     """Bounds on the variance that only keep it positive and finite, and a backcast by quartiles."""
 
-    def backcast(self, resids: Any) -> float:
+    def backcast(self, resids: ArrayLike) -> float:
         return _early_scale(resids) ** getattr(self, "power", 2)
 
-    def variance_bounds(self, resids: Any, power: float = 2.0) -> Array:
-        return np.tile([1e-150, 1e150], (len(resids), 1))
+    def variance_bounds(self, resids: ArrayLike, power: float = 2.0) -> Array:
+        return np.tile([1e-150, 1e150], (np.size(resids), 1))
 
-    def bounds(self, resids: Any) -> list[tuple[float, float]]:
+    def bounds(self, resids: ArrayLike) -> list[tuple[float, float]]:
         bounds = super().bounds(resids)  # type: ignore[misc]
         return [(1e-14, np.inf), *bounds[1:]]
 
@@ -39,7 +39,7 @@ class GARCH(_Robust, univariate.GARCH):
         matrix[-1, : matrix.shape[1] - self.q] = 0
         return matrix, limits
 
-    def bounds(self, resids: Any) -> list[tuple[float, float]]:
+    def bounds(self, resids: ArrayLike) -> list[tuple[float, float]]:
         bounds = super().bounds(resids)
         news = [(-np.inf if low < 0 else low, np.inf) for low, _ in bounds[: len(bounds) - self.q]]
         return news + bounds[len(news) :]
@@ -60,14 +60,14 @@ class ConstantVariance(_Robust, univariate.ConstantVariance):
 class EGARCH(_Robust, univariate.EGARCH):
     """arch's EGARCH."""
 
-    def backcast(self, resids: Any) -> float:
+    def backcast(self, resids: ArrayLike) -> float:
         return float(np.log(super().backcast(resids)))
 
-    def bounds(self, resids: Any) -> list[tuple[float, float]]:
+    def bounds(self, resids: ArrayLike) -> list[tuple[float, float]]:
         return [(-np.inf, np.inf), *super().bounds(resids)[1:]]
 
 
-def robust_version(process: Any) -> Any:
+def robust_version(process: VolatilityProcess) -> VolatilityProcess:
     """The same process from this module."""
     if isinstance(process, _Robust):
         return process

@@ -1,0 +1,65 @@
+"""Keeping arch from analytic forecasts that need a variance.
+
+A plain arch model tells its distribution neither the method nor the horizon of a forecast, and would return
+expected variances that do not exist. The only place to learn them is the frame of the ``forecast`` that calls us.
+"""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from types import FrameType
+
+import numpy as np
+from arch.univariate.base import ARCHModel
+
+_NO_VARIANCE = (
+    "analytic forecasts beyond one step are expected variances, which are infinite under stable errors; use "
+    'method="simulation" or "bootstrap", and take quantiles of the paths'
+)
+_OWN_FIT = ContextVar("own_fit", default=False)
+
+
+@contextmanager
+def own_fit() -> Iterator[None]:
+    """Marks a fit by `arch_model`, whose starts and bounds suit heavy tails."""
+    token = _OWN_FIT.set(True)
+    try:
+        yield
+    finally:
+        _OWN_FIT.reset(token)
+
+
+def within_own_fit() -> bool:
+    """Whether `own_fit` is in force."""
+    return _OWN_FIT.get()
+
+
+def _arch_frames(name: str) -> Iterator[FrameType]:
+    frame = inspect.currentframe()
+    while frame is not None:
+        if frame.f_code.co_name == name and frame.f_globals.get("__name__", "").startswith("arch.univariate."):
+            yield frame
+        frame = frame.f_back
+
+
+def refuse_analytic(model: ARCHModel, horizon: int) -> None:
+    """Refuse an analytic forecast whose variance beyond one step would be an expectation."""
+    lags = getattr(model, "lags", None)
+    has_memory = (lags is not None and np.any(lags)) or model.volatility.name != "Constant Variance"
+    if horizon > 1 and has_memory:
+        # arch 7's hedgehog_plot answers a ValueError by trying the next start, for ever.
+        looping = any(_arch_frames("hedgehog_plot"))
+        raise RuntimeError(_NO_VARIANCE) if looping else ValueError(_NO_VARIANCE)
+
+
+def asked_by_one_step_forecast() -> bool:
+    """Whether an analytic forecast of arch is our caller. One of more than one step is refused."""
+    for frame in _arch_frames("forecast"):
+        model, method, horizon = (frame.f_locals.get(name) for name in ("self", "method", "horizon"))
+        if isinstance(model, ARCHModel) and str(method).lower() == "analytic" and horizon is not None:
+            refuse_analytic(model, horizon)
+            return True
+    return False

@@ -1,0 +1,225 @@
+"""arch's mean models with a fit that suits our laws in any units."""
+
+from __future__ import annotations
+
+import copy
+import numbers
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+from arch import univariate
+from arch.univariate.base import ARCHModelFixedResult, ARCHModelForecast, ARCHModelResult
+from numpy.typing import ArrayLike
+
+from stablets.arch_adapter import forecasts
+from stablets.arch_adapter.distribution import ArchLaw, ArchStable
+from stablets.arch_adapter.search import Surface
+from stablets.arch_adapter.volatility import robust_version
+from stablets.dates.calendar import Calendar
+from stablets.estimators.mle import diagnosis
+from stablets.estimators.robust import robust_scale
+from stablets.models.data import inspection
+from stablets.models.foreign import arch_units
+from stablets.models.foreign.arch_units import Cutoff
+from stablets.support import checks, findings
+from stablets.support.findings import Finding
+from stablets.support.types import Array
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from statsmodels.iolib.summary import Summary
+
+    _Base = univariate.HARX
+else:
+    _Base = object
+
+_SHORTFALL = 0.1  # of log likelihood; more than this left to gain is not a maximum
+
+
+def rebuilt(model: univariate.HARX, y: ArrayLike, x: Array, *, rescale: bool, plain: bool = False) -> univariate.HARX:
+    """A model like `model` of other data, from its constructor. `plain` asks for arch's own class."""
+    kind = next(k for k in type(model).__mro__ if not plain or k.__module__.startswith("arch."))
+    options: dict[str, object] = {"hold_back": model.hold_back, "rescale": rescale}
+    if not issubclass(kind, univariate.ConstantMean | univariate.ZeroMean):
+        options |= {"x": x if x.size else None, "constant": model.constant}
+        if issubclass(kind, univariate.ARX):  # it keeps each lag twice, as a range
+            options["lags"] = None if model.lags is None else np.asarray(model.lags)[0]
+        elif not issubclass(kind, univariate.LS):
+            options |= {"lags": model.lags, "use_rotated": model.use_rotated}
+    return kind(y, volatility=copy.deepcopy(model.volatility), distribution=model.distribution, **options)
+
+
+class OwnResult(ARCHModelResult):
+    """arch's result, with what the fit noticed in `findings` and in the summary."""
+
+    findings: tuple[Finding, ...] = ()
+
+    def summary(self) -> Summary:
+        """As arch's."""
+        summary = super().summary()
+        if notes := findings.lines(self.findings):
+            summary.add_extra_txt([summary.extra_txt or "", *notes])
+        return summary
+
+    def hedgehog_plot(
+        self,
+        params: ArrayLike | None = None,
+        horizon: int = 10,
+        step: int = 10,
+        start: Cutoff = None,
+        plot_type: Literal["volatility", "mean"] = "volatility",
+        method: Literal["analytic", "simulation", "bootstrap"] = "analytic",
+        simulations: int = 1000,
+    ) -> Figure:
+        """As arch's. With stable errors it needs a `method` other than "analytic"."""
+        if isinstance(self.model.distribution, ArchStable) and method.lower() == "analytic":
+            forecasts.refuse_analytic(self.model, horizon)
+        return super().hedgehog_plot(params, horizon, step, start, plot_type, method, simulations)  # type: ignore[arg-type]
+
+
+class OwnFit(_Base):
+    """Fit a twin on standardised data by arch's own optimiser, from our starts, and map the result back.
+
+    `kept` marks the rows of the user's data that the model has; `findings` says why others were left out.
+    """
+
+    kept: Array | None = None
+    findings: tuple[Finding, ...] = ()
+
+    def _position(self, given: Cutoff, *, inclusive: bool = False) -> Any:
+        """An integer counts in the data as it was passed. arch's hints for these arguments differ by version."""
+        if self.kept is None or not isinstance(given, numbers.Integral) or self.kept.all():
+            return given
+        place = int(given) + self.kept.size if given < 0 else int(given)
+        if inclusive:
+            return max(int(self.kept[: place + 1].sum()) - 1, 0) + max(place + 1 - self.kept.size, 0)
+        return int(self.kept[:place].sum()) + max(place - self.kept.size, 0)
+
+    def fix(self, params: ArrayLike, first_obs: Cutoff = None, last_obs: Cutoff = None) -> ARCHModelFixedResult:  # type: ignore[override]
+        """As arch's ``fix``."""
+        return super().fix(params, self._position(first_obs), self._position(last_obs))  # type: ignore[arg-type]
+
+    def fit(  # type: ignore[override]
+        self,
+        update_freq: int = 1,
+        disp: Literal["off", "final"] | bool = "final",
+        starting_values: ArrayLike | None = None,
+        cov_type: Literal["robust", "classic"] = "robust",
+        show_warning: bool = True,
+        first_obs: Cutoff = None,
+        last_obs: Cutoff = None,
+        tol: float | None = None,
+        options: dict[str, object] | None = None,
+        backcast: float | None = None,
+    ) -> ARCHModelResult:
+        """As arch's ``fit``. What it prints on the way refers to the standardised data."""
+        if self.y is None:
+            raise ValueError("the model has no data to fit")
+        if not isinstance(self.distribution, ArchLaw):
+            raise TypeError(
+                "this model needs an ArchStable or ArchTempered distribution; for another, use arch.arch_model"
+            )
+        if backcast is not None:
+            raise ValueError(
+                "backcast is a variance in the data's units, which this fit does not take; it sets its own"
+            )
+        robust = checks.one_of("cov_type", str(cov_type).lower(), ("robust", "classic")) == "robust"
+        stable = isinstance(self.distribution, ArchStable)
+        if stable:
+            self.volatility = robust_version(self.volatility)
+        unit = robust_scale(np.ravel(self.y)) if stable else float(np.std(np.ravel(self.y)))
+        x = np.zeros((0, 0)) if self.x is None else np.column_stack([self.x])
+        exog_units = np.abs(x).mean(axis=0) if x.size else np.zeros(0)
+        twin = rebuilt(self, self.y / unit, x / exog_units, rescale=False, plain=True)
+        sample = {"first_obs": self._position(first_obs), "last_obs": self._position(last_obs)}
+        surface = Surface(twin, self.distribution, **sample)
+        if starting_values is None:
+            start = surface.start()
+        else:
+            start = arch_units.rescale_params(self, np.array(starting_values, dtype=float), 1 / unit, 1 / exog_units)
+
+        settings = {"update_freq": update_freq, "cov_type": "robust" if robust else "classic", "tol": tol, **sample}
+        with np.errstate(all="ignore"), forecasts.own_fit():  # the optimiser's trial steps may overflow
+            standard = twin.fit(disp=disp, starting_values=start, show_warning=False, options=options, **settings)
+            if not standard.loglikelihood >= surface.terms(start).sum() - 1e-6:
+                # Its first step can be far too long on this surface; keep the better point, the start.
+                standard = twin.fit(
+                    disp="off", starting_values=start, show_warning=False, options={"maxiter": 0}, **settings
+                )
+        cov, left = surface.inference(standard.params.to_numpy(), robust)
+        _judge(standard, left, stopped_on_purpose=options is not None)
+        results = arch_units.in_user_units(
+            self, standard, cov, unit, exog_units, first_obs=first_obs, last_obs=last_obs, kind=OwnResult
+        )
+        assert isinstance(results, OwnResult)
+        results.findings = (*self.findings, *self._outliers(results))
+        failed = results.convergence_flag and show_warning
+        findings.warn([*results.findings, *findings.failure(standard.optimization_result.message if failed else "")])
+        return results
+
+    def _outliers(self, results: ARCHModelResult) -> list[Finding]:
+        z = pd.Series(results.std_resid)
+        assert isinstance(self.distribution, ArchLaw)
+        shape = np.append(results.params.to_numpy()[-self.distribution.num_params :], 0.0)
+        alpha = self.distribution.law.least_tail_index(shape[: len(self.distribution.law.names)])
+        return inspection.far_values(np.asarray(self.y).ravel(), z.to_numpy(), Calendar.of(z.index), alpha)
+
+    def forecast(  # type: ignore[override]
+        self,
+        params: ArrayLike,
+        horizon: int = 1,
+        start: Cutoff = None,
+        align: Literal["origin", "target"] = "origin",
+        method: Literal["analytic", "simulation", "bootstrap"] = "analytic",
+        simulations: int = 1000,
+        rng: Callable[[int | tuple[int, ...]], Array] | None = None,
+        random_state: np.random.RandomState | None = None,
+        *,
+        reindex: bool = False,
+        x: object = None,
+    ) -> ARCHModelForecast:
+        """As arch's ``forecast``. With stable errors "variance" is the squared scale; "analytic" has one step."""
+        if isinstance(self.distribution, ArchStable) and method.lower() == "analytic":
+            forecasts.refuse_analytic(self, horizon)
+            # The next scale is known, so one path without shocks gives it and needs no moment.
+            method = "simulation"
+            simulations = 1
+            rng = np.zeros
+        origin = self._position(start, inclusive=True)
+        return super().forecast(
+            params, horizon, origin, align, method, simulations, rng, random_state, reindex=reindex, x=x
+        )  # type: ignore[arg-type]
+
+
+def _judge(standard: ARCHModelResult, left: float, *, stopped_on_purpose: bool) -> None:
+    """Set the optimiser's verdict by the log likelihood that is `left` to gain, and by the scale."""
+    outcome = standard.optimization_result
+    scales = np.asarray(standard.conditional_volatility)
+    if diagnosis.scale_collapses(scales[~np.isnan(scales)]):
+        outcome.update(status=-1, success=False, message=diagnosis.COLLAPSED)
+    elif left < _SHORTFALL and standard.convergence_flag and not stopped_on_purpose:
+        outcome.update(status=0, success=True, message="The scores vanish at the estimate")
+    elif not left < _SHORTFALL and not standard.convergence_flag:
+        outcome.update(status=-1, success=False, message=f"About {left:.2g} of log likelihood is left to gain")
+
+
+class ConstantMean(OwnFit, univariate.ConstantMean):  # type: ignore[misc]
+    """arch's constant mean."""
+
+
+class ZeroMean(OwnFit, univariate.ZeroMean):  # type: ignore[misc]
+    """arch's zero mean."""
+
+
+class ARX(OwnFit, univariate.ARX):  # type: ignore[misc]
+    """arch's autoregression."""
+
+
+class HARX(OwnFit, univariate.HARX):  # type: ignore[misc]
+    """arch's heterogeneous autoregression."""
+
+
+class LS(OwnFit, univariate.LS):  # type: ignore[misc]
+    """arch's regression."""

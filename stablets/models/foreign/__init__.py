@@ -1,0 +1,1 @@
+"""The results of arch and statsmodels, translated. Importing this imports neither."""
