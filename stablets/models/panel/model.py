@@ -2,50 +2,45 @@
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Mapping
-from functools import cached_property, reduce
-from typing import Any
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Literal, TypeAlias, Unpack
 
 import numpy as np
 import pandas as pd
 
-from stablets.distributions.engine.fourier import MIN_ALPHA
-from stablets.models import data as checking
-from stablets.models import dates
-from stablets.models.elliptical.model import EllipticalModel, parameter_names
-from stablets.models.panel import filters, gaussian
-from stablets.models.panel.filters import Filter
-from stablets.models.panel.foreign import as_filter
+from stablets.estimators.elliptical import dynamic, shrinkage
+from stablets.models.data import checking
+from stablets.models.data.checking import Endog, PanelMissing
+from stablets.models.elliptical.model import EllipticalModel, JointOptions, Method, parameter_names
+from stablets.models.filter import Filter
+from stablets.models.foreign.filters import Fitted, as_filter
+from stablets.models.panel import alignment, ticks
+from stablets.models.panel.columns import fit_column
 from stablets.models.panel.results import EllipticalARMAResults
-from stablets.models.results import Model, warn_if
-from stablets.models.series.models import StableARMA, StableGARCH
-from stablets.models.series.specification import arma_order, garch_order
-from stablets.support import checks, parallel
+from stablets.models.results import Model
+from stablets.models.series import specification as specifying
+from stablets.models.series.specification import Order, Specification
+from stablets.support import checks, findings, parallel
+from stablets.support.findings import Kind
+from stablets.support.types import ARMAOrder, GARCHOrder
+
+Correlation: TypeAlias = Literal["constant", "dynamic"]
+_SUMMARY_LAGS = 5  # of the summary's test for lead and lag between the residuals
 
 
-def _filter_column(y: pd.Series, order: Any, garch: Any, kind: str) -> tuple[Any, Filter]:
-    try:
-        if kind == "gaussian":
-            return gaussian.fit(y, order, garch)
-        model = StableARMA(y, order=order) if garch is None else StableGARCH(y, order=order, garch=garch)
-        results = model._fit_quietly()
-        if results.dist.alpha <= MIN_ALPHA:  # the scale has collapsed, and its residuals would swamp the joint fit
-            return results, filters.unfiltered(y, results._problem)
-        return results, filters.from_stablets(results)
-    except (ValueError, ArithmeticError) as error:  # one column must not lose the others
-        stand_in = filters.unfiltered(y, str(error))
-        return stand_in, stand_in
-
-
-def _check_options(options: dict[str, Any]) -> None:
+def _check_options(options: JointOptions) -> None:
     """Refuse a misspelt option before the filters are fitted, not after."""
-    if unknown := set(options) - set(inspect.signature(EllipticalModel.fit).parameters):
+    if unknown := set(options) - set(JointOptions.__annotations__):
         raise TypeError(f"unexpected option(s) {sorted(unknown)}; the options are those of EllipticalModel.fit")
 
 
 class EllipticalARMA(Model):
     """Filter each series by ARMA or GARCH, then fit an elliptical stable law to the standardised innovations.
+
+    For the risk of daily returns we recommend ``order=(0, 0), garch=(1, 1), asymmetric=True,
+    correlation="dynamic"``, and ``tails="tempered"`` in the results' methods.
 
     Parameters
     ----------
@@ -55,45 +50,114 @@ class EllipticalARMA(Model):
         The orders of every series' mean, which has a constant.
     garch : (int, int), optional
         The numbers of arch and of garch terms. By default the scale is constant.
+    asymmetric, power
+        As for `StableGARCH`.
+    correlation : {"constant", "dynamic"}
+        Whether the innovations' correlation moves, by a form of Engle's recursion that needs no variance.
     filter : {"stable", "gaussian"}
         This package's likelihoods, or the normal ones of statsmodels and arch, as Nolan (2013) filtered.
-    missing : {"raise", "drop"}
-        What to do with rows that have NaN. Such rows at either end are always trimmed.
+    missing : {"raise", "drop", "available"}
+        What to do with rows that have NaN. Under the first two, such rows at either end are trimmed.
+        With "available", each filter uses its column's whole history.
 
     Examples
     --------
-    >>> res = st.EllipticalARMA(st.datasets.markets(), order=(1, 0), garch=(1, 1)).fit()
+    >>> model = st.EllipticalARMA(
+    ...     st.datasets.markets(), order=(0, 0), garch=(1, 1), asymmetric=True, correlation="dynamic"
+    ... )
+    >>> res = model.fit()
     >>> print(f"{res.alpha:.1f} {res.correlation.loc['sp500', 'nasdaq']:.1f}")
     1.9 0.9
-    >>> law = res.portfolio({"sp500": 0.6, "wti": 0.4})
+    >>> law = res.portfolio({"sp500": 0.6, "wti": 0.4}, tails="tempered")
     >>> bool(law.expected_shortfall(0.01) > law.value_at_risk(0.01) > 0)
     True
     """
 
+    order: tuple[Order, int, Order] | None  # this and `filter` are None for filters that were fitted elsewhere
+
     def __init__(
-        self, endog: Any, *, order: Any = (1, 0), garch: Any = None, filter: str = "stable", missing: str = "raise"
+        self,
+        endog: Endog,
+        *,
+        order: ARMAOrder | None = (1, 0),
+        garch: GARCHOrder | None = None,
+        asymmetric: bool = False,
+        power: float = 2.0,
+        correlation: Correlation = "constant",
+        filter: Literal["stable", "gaussian"] | None = "stable",
+        missing: PanelMissing = "raise",
     ):
-        self.order: Any = arma_order(order)
-        self.garch = None if garch is None else garch_order(garch)
-        self.filter: Any = checks.one_of("filter", filter, ("stable", "gaussian"))
-        count = 4 + self.order[0] + self.order[2] + sum(self.garch or ())
-        rows = sum(self.order[:2]) + max(checking.MIN_ROWS, 2 * count)
-        self.data = checking.check(endog, missing, timed=True, min_rows=rows)
-        checking.refuse_duplicate_columns(self.data)
+        from_results = order is None and filter is None
+        self.order = None if from_results else specifying.arma_order(order)  # type: ignore[arg-type]  # refuses None
+        self.filter = None if from_results else checks.one_of("filter", filter, ("stable", "gaussian"))
+        self.garch = None if garch is None else specifying.garch_order(garch)
+        self.asymmetric = bool(asymmetric)
+        self.power = specifying.garch_power(power)
+        if self.garch is None and (self.asymmetric or self.power != 2):
+            raise ValueError("asymmetric and power describe a GARCH scale, so they need garch=, such as garch=(1, 1)")
+        self.correlation = checks.one_of("correlation", correlation, ("constant", "dynamic"))
+        self.missing = missing
+        levels = self.order is not None and self.order[1] > 0
+        self.data = checking.check(endog, missing, timed=True, ragged=True, levels=levels, min_rows=0)
+        if endog is not self.data:  # data that is already checked may be only for filtering
+            checking.refuse_unusable(self.data, self.least_rows)
+            checking.refuse_duplicate_columns(self.data)
+        if self.correlation == "dynamic" and len(self.data.names) < 2:
+            raise ValueError('correlation="dynamic" needs at least two series')
+
+    @property
+    def specification(self) -> Specification:
+        """The model of each column.
+
+        :meta private:
+        """
+        if self.order is None:
+            raise TypeError("the filters were fitted elsewhere, so this model cannot fit them; use from_results again")
+        if self.garch is None:
+            return Specification(self.order, "c", False)
+        return Specification(self.order, "c", False, self.garch, self.asymmetric, self.power)
+
+    @property
+    def least_rows(self) -> int:
+        """How many observations each column needs."""
+        if self.order is None:
+            return checking.MIN_ROWS
+        spec = self.specification
+        return spec.burn + max(checking.MIN_ROWS, 2 * len(spec.names([])))
+
+    def clone(self, endog: Endog) -> EllipticalARMA:
+        """The same model of other data."""
+        return EllipticalARMA(
+            endog,
+            order=self.order,
+            garch=self.garch,
+            asymmetric=self.asymmetric,
+            power=self.power,
+            correlation=self.correlation,  # type: ignore[arg-type]  # checked
+            filter=self.filter,  # type: ignore[arg-type]
+            missing=self.missing,
+        )
 
     @cached_property
     def param_names(self) -> pd.Index:
-        """The names of the joint law's parameters."""
-        return parameter_names(self.data.names)
+        """The names of the joint law's parameters, then those of a moving correlation."""
+        names = parameter_names(self.data.names)
+        return names.append(pd.Index(["dcc.a", "dcc.b"])) if self.correlation == "dynamic" else names
 
     def fit(
-        self, method: str = "projection", *, n_jobs: int = 1, progress: bool | None = None, **options: Any
+        self,
+        method: Method = "projection",
+        *,
+        n_jobs: int = 1,
+        progress: bool | None = None,
+        warn: bool = True,
+        **options: Unpack[JointOptions],
     ) -> EllipticalARMAResults:
         """Fit the filters, then the joint law. A column that fails is named in a warning, and the rest go on.
 
         Parameters
         ----------
-        method, **options
+        method, warn, **options
             Those of `EllipticalModel.fit`.
         n_jobs, progress
             joblib's number of workers for the columns, and whether to show a bar.
@@ -103,27 +167,38 @@ class EllipticalARMA(Model):
         EllipticalARMAResults
         """
         _check_options(options)
-        checking.warn_of_heavy_ties(self.data)  # filtering spreads ties out, so the joint fit cannot see them
-        tasks = [(y, self.order, self.garch, self.filter) for _, y in self.data.frame.items()]
-        fitted, plain = zip(*parallel.run(_filter_column, tasks, n_jobs, progress, "filters"))
-        results = self._join(fitted, plain, method=method, n_jobs=n_jobs, progress=progress, **options)
-        warn_if(results._filter_problem)
+        spec = self.specification
+        tasks = [(self.data.column(k), spec, self.filter) for k in range(len(self.data.names))]
+        fitted, filters = zip(*parallel.run(fit_column, tasks, n_jobs, progress, "filters"))
+        results = _join(self, fitted, filters, method, n_jobs, progress, options)
+        if warn:
+            findings.warn(results.findings)
         return results
 
-    def _join(self, fitted: Any, plain: tuple[Filter, ...], **options: Any) -> EllipticalARMAResults:
-        residuals = _align([f.std_resid for f in plain], self.data.names)
-        return EllipticalARMAResults(self, tuple(fitted), plain, EllipticalModel(residuals).fit(**options))
-
     @classmethod
-    def from_results(cls, results: Mapping[Any, Any], **options: Any) -> EllipticalARMAResults:
-        """Fit the joint law to filters that are already fitted, on the dates that they share.
+    def from_results(
+        cls,
+        results: Mapping[Hashable, Fitted],
+        *,
+        correlation: Correlation = "constant",
+        missing: Literal["drop", "available"] = "drop",
+        method: Method = "projection",
+        n_jobs: int = 1,
+        progress: bool | None = None,
+        **options: Unpack[JointOptions],
+    ) -> EllipticalARMAResults:
+        """Fit the joint law to filters that are already fitted, aligned on their dates.
 
         Parameters
         ----------
         results : dict
             By name, any mix of fitted `StableARMA`, `StableGARCH`, arch models, and statsmodels' ``ARIMA``,
             ``SARIMAX`` and ``AutoReg``.
-        **options
+        correlation : {"constant", "dynamic"}
+            As for the class.
+        missing : {"drop", "available"}
+            Whether to keep only the dates that all the results have, or all their dates.
+        method, n_jobs, progress, **options
             Those of `EllipticalModel.fit`.
 
         Returns
@@ -140,28 +215,43 @@ class EllipticalARMA(Model):
         if not isinstance(results, Mapping) or not results:
             raise TypeError("results must be a dict of fitted models by name, with at least one")
         _check_options(options)
-        plain = tuple(as_filter(name, fitted) for name, fitted in results.items())
-        series = [f.endog for f in plain]
-        if len({len(y) for y in series if y.index.equals(pd.RangeIndex(len(y)))}) > 1:
-            raise ValueError("the results have no dates and differ in length, so they cannot be aligned")
-        model = object.__new__(cls)
-        model.order = model.garch = model.filter = None
-        model.data = checking.check(_align(series, pd.Index(list(results), tupleize_cols=False)), "drop", timed=True)
-        joined = model._join(results.values(), plain, **options)
-        warn_if(joined._filter_problem)
+        checks.one_of("missing", missing, ("drop", "available"))
+        filters = [as_filter(name, fitted) for name, fitted in results.items()]
+        frame = alignment.side_by_side([f.endog for f in filters], pd.Index(list(results), tupleize_cols=False))
+        data = checking.check(frame, missing, timed=True, ragged=True, min_rows=0)
+        # Each filter has looked for its own halts, and knows whether its series is one of levels.
+        data = replace(data, halted=None, findings=tuple(f for f in data.findings if f.kind != Kind.HALT))
+        checking.refuse_unusable(data, checking.MIN_ROWS)
+        model = cls(data, order=None, filter=None, correlation=correlation, missing=missing)
+        joined = _join(model, list(results.values()), filters, method, n_jobs, progress, options)
+        findings.warn(joined.findings)
         return joined
 
 
-def _align(series: list[pd.Series], names: pd.Index) -> pd.DataFrame:
-    """The rows whose labels all the series have."""
-    shortest = min(series, key=len).index
-    if all(y.index[len(y) - len(shortest) :].equals(shortest) for y in series):
-        return pd.DataFrame(np.column_stack([y.iloc[len(y) - len(shortest) :] for y in series]), shortest, names)
-    for y in series:
-        dates.check_order(y.index)
-    shared = reduce(lambda index, y: index[index.isin(y.index)], series[1:], series[0].index)
-    if len(shared) < checking.MIN_ROWS:
-        raise ValueError(
-            f"the results share only {len(shared)} dates: do their indexes overlap, and are they of one kind?"
+def _join(
+    model: EllipticalARMA,
+    fitted: Sequence[Fitted],
+    filters: Sequence[Filter],
+    method: Method,
+    n_jobs: int,
+    progress: bool | None,
+    options: JointOptions,
+) -> EllipticalARMAResults:
+    """Fit the joint law, and any moving correlation, to the filters' residuals."""
+    residuals = alignment.Residuals.of(filters, model.data, ragged=model.missing == "available")
+    joint = EllipticalModel(residuals.as_data(model.data.names), missing="available")
+    innovations = joint.fit(method, n_jobs=n_jobs, progress=progress, warn=False, **options)
+    moving = None
+    if model.correlation == "dynamic":
+        u = ticks.for_correlation(
+            residuals, filters, innovations.loc.to_numpy(), np.sqrt(np.diag(innovations.dispersion))
         )
-    return pd.DataFrame(np.column_stack([y.loc[shared] for y in series]), shared, names)
+        moving = dynamic.fit(u, shrinkage.fit_scatter(u))
+    return EllipticalARMAResults(
+        model=model,
+        _fitted=tuple(fitted),
+        _filters=tuple(filters),
+        innovations=innovations,
+        _dynamic=moving,
+        _summary_lags=_SUMMARY_LAGS,
+    )

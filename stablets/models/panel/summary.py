@@ -1,0 +1,98 @@
+"""The tables and notes that describe a fitted panel."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from stablets.dates.labels import span_text
+from stablets.estimators.elliptical.dynamic import DynamicEstimate
+from stablets.models import codifference
+from stablets.models.elliptical import summary as joint
+from stablets.models.filter import Filter
+from stablets.models.results import coefficient_table
+from stablets.tables.report import Cell, Table, frame_table, header_table, range_table
+
+if TYPE_CHECKING:
+    from stablets.models.panel.results import EllipticalARMAResults
+
+_ROW_EACH_UP_TO = 50
+_DIGITS = {"Q": 2, "df": 2, "Prob(Q)": 3}
+_IF_REJECTED = (
+    "The joint law gives every portfolio one symmetric shape, so its value at risk is too low for one that is skewed "
+    'to the left, as long holdings of shares are. Pass tails="tempered" to portfolio, get_forecast and backtest, '
+    "which fits each portfolio's own tails."
+)
+_TWO_STEPS = "The joint law is that of the standardised residuals; its standard errors take the filters as known."
+
+
+def body(
+    results: EllipticalARMAResults, dynamic: DynamicEstimate | None, lags: int, alpha: float
+) -> tuple[list[Table], list[str]]:
+    """`lags` is how far to test for lead and lag between the residuals; 0 for not at all."""
+    filters = results.records
+    titles = {f.title for f in filters.values()}
+    left: dict[str, Cell] = {
+        "Filter": titles.pop() if len(titles) == 1 else "mixed",
+        "Joint law": joint.method_text(results.innovations),
+        "Sample": span_text(results.panel.residuals.calendar.labels),
+    }
+    right: dict[str, Cell] = {"No. Series": len(filters), "No. Observations": results.nobs, "Parameterisation": "S0"}
+    tables, notes = _filters(filters, alpha)
+    joint_tables, joint_notes = joint.body(results.innovations, alpha, _IF_REJECTED)
+    if dynamic is not None:
+        joint_tables.insert(1, _moving_table(dynamic, alpha))
+        notes.append(_moving_note(dynamic))
+    top = header_table("Elliptical Stable ARMA Results", left, right)
+    return [top, *tables, *joint_tables], [*notes, *joint_notes, _TWO_STEPS]
+
+
+def _filters(filters: dict[Hashable, Filter], alpha: float) -> tuple[list[Table], list[str]]:
+    found = codifference.residual_tests(
+        [f.std_resid for f in filters.values()], [f.arma_terms for f in filters.values()]
+    )
+    rows = [(lags, test.statistic, float(test.df), test.pvalue) for lags, test in found]
+    tests = pd.DataFrame(rows, pd.Index(list(filters), tupleize_cols=False), ["lags", "Q", "df", "Prob(Q)"])
+    notes = []
+    if rejected := int((tests["Prob(Q)"] < 0.05).sum()):
+        note = f"The residuals of {rejected} of {len(filters)} series fail the portmanteau test at 5%."
+        notes.append(f"{note} {codifference.CLUSTERING_NOTE}")
+    if len(filters) > joint.FULL_UP_TO:
+        return [_condensed(filters, tests)], notes
+    tables = [coefficient_table(f.params, f.bse.to_numpy(), alpha, f"{name}: {f.title}") for name, f in filters.items()]
+    tables.append(frame_table(tests, "Codifference portmanteau test of the standardised residuals", _DIGITS))
+    if any(f.bse.isna().any() for f in filters.values()):
+        notes.append("A dash for a standard error marks an estimate on its boundary.")
+    return tables, notes
+
+
+def _condensed(filters: dict[Hashable, Filter], tests: pd.DataFrame) -> Table:
+    # arch names a lag after its series, which would give every series a column of its own.
+    estimates = [
+        {parameter.replace(f"{name}[", "ar["): value for parameter, value in zip(f.params.index, f.params.to_numpy())}
+        for name, f in filters.items()
+    ]
+    table = pd.DataFrame(estimates, index=tests.index)
+    table["Prob(Q)"] = tests["Prob(Q)"]
+    title = "Filters, and the codifference portmanteau test of their residuals"
+    if len(filters) <= _ROW_EACH_UP_TO:
+        return frame_table(table, title, _DIGITS)
+    return range_table(dict(table.iloc[:, -20:].items()), title)
+
+
+def _moving_table(dynamic: DynamicEstimate, alpha: float) -> Table:
+    params = pd.Series({"dcc.a": dynamic.correlation.a, "dcc.b": dynamic.correlation.b})
+    return coefficient_table(params, np.sqrt(np.diag(dynamic.cov)), alpha, "Moving correlation")
+
+
+def _moving_note(dynamic: DynamicEstimate) -> str:
+    persistence = dynamic.correlation.a + dynamic.correlation.b
+    pace = f", with a half-life of {np.log(0.5) / np.log(persistence):.0f} periods," if persistence else ""
+    return (
+        f"The matrices shown are long-run ones. The moving correlation reverts{pace} to the estimate of "
+        'method="shrinkage"; '
+        "see conditional_correlation and next_dispersion."
+    )
