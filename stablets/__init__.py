@@ -5,20 +5,22 @@ The names in `__all__` are the public interface; every submodule but `datasets` 
 
 import warnings
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from stablets.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from stablets import datasets
-    from stablets.arch_adapter.distribution import ArchStable
+    from stablets.arch_adapter.distribution import ArchStable, ArchTempered
     from stablets.arch_adapter.model import arch_model
-    from stablets.backtesting import backtest
+    from stablets.backtesting.comparison import compare
+    from stablets.backtesting.run import backtest
     from stablets.distributions.amplitude import Amplitude
     from stablets.distributions.elliptical import EllipticalStable
     from stablets.distributions.process import StableProcess
     from stablets.distributions.spectral import SpectralStable
     from stablets.distributions.stable import Stable
+    from stablets.distributions.tempered import TemperedStable
     from stablets.models.codifference import Codifference
     from stablets.models.elliptical.model import EllipticalModel
     from stablets.models.panel.model import EllipticalARMA
@@ -30,11 +32,14 @@ if TYPE_CHECKING:
     from stablets.numerics.nearest import near_pd
     from stablets.reading.returns import read_returns
     from stablets.storage.archive import load
+    from stablets.support.findings import DataWarning
 
 __all__ = [
     "Amplitude",
     "ArchStable",
+    "ArchTempered",
     "Codifference",
+    "DataWarning",
     "EllipticalARMA",
     "EllipticalModel",
     "EllipticalStable",
@@ -45,8 +50,10 @@ __all__ = [
     "StableGARCH",
     "StableModel",
     "StableProcess",
+    "TemperedStable",
     "arch_model",
     "backtest",
+    "compare",
     "datasets",
     "load",
     "near_pd",
@@ -72,15 +79,19 @@ _HOMES = {
     "EllipticalARMA": "models.panel.model",
     "SpectralModel": "models.spectral",
     "ustat_alpha": "models.tail_index",
-    "backtest": "backtesting",
+    "backtest": "backtesting.run",
     "ArchStable": "arch_adapter.distribution",
     "arch_model": "arch_adapter.model",
     "read_returns": "reading.returns",
     "load": "storage.archive",
+    "ArchTempered": "arch_adapter.distribution",
+    "compare": "backtesting.comparison",
+    "TemperedStable": "distributions.tempered",
+    "DataWarning": "support.findings",
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name == "datasets":
         return import_module("stablets.datasets")
     if name not in _HOMES:

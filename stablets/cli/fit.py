@@ -39,8 +39,7 @@ def _fit(
         return joint, joint.portfolio(weights)
     options: dict[str, Any] = {"order": order, "missing": "drop"}
     single = (StableGARCH(returns, garch=garch, **options) if garch else StableARMA(returns, **options)).fit()
-    beta, scale, loc = (value[0] for value in weighted_sums(single.get_forecast().dist(0), weights))
-    return single, Stable(single.dist.alpha, beta, scale=scale, loc=loc)
+    return single, weighted_sums(single.get_forecast().dist(0), weights).at(0)
 
 
 def run(arguments: argparse.Namespace) -> str:

@@ -14,10 +14,11 @@ from typing import Any
 
 import pandas as pd
 
+from stablets.dates import labels as dates
 from stablets.distributions.stable import Stable
-from stablets.models import codifference, dates
+from stablets.models import codifference
 from stablets.models.elliptical.summary import FULL_UP_TO
-from stablets.models.panel import filters
+from stablets.models.filter import Filter
 from stablets.models.panel.results import EllipticalARMAResults
 from stablets.plots import canvas
 from stablets.tables.report import Report, Table, frame_table
@@ -70,14 +71,17 @@ class Analysis:
 
     @property
     def _input(self) -> dict[str, Any]:
-        read, used = self.returns.attrs, self.results.model.data
+        read = self.returns.attrs
+        used = self.results.model.data
         span = {"start": dates.label_text(used.index[0]), "end": dates.label_text(used.index[-1])}
         facts = {"columns": list(used.names), **span, "rows": len(used.index)}
         return read | facts | {"rows_dropped": read["rows_dropped"] + used.dropped}
 
     def summary(self) -> Report:
         """What was read, the model's own summary, and the risk figures."""
-        read, own, few = self._input, self.results.summary(), len(self.weights) <= FULL_UP_TO
+        read = self._input
+        own = self.results.summary()
+        few = len(self.weights) <= FULL_UP_TO
         rows = [
             ["Columns:", ", ".join(read["columns"][:FULL_UP_TO]) + f", ... ({len(self.weights)} in all)" * (not few)]
         ]
@@ -119,10 +123,10 @@ class Analysis:
                 "tail_dependence": results.tail_dependence(),
                 "near_pd_changed": results.innovations.correction.changed,
             }
-            out["filters"] = {name: _filter_json(f) for name, f in results._by_name.items()}
+            out["filters"] = {name: _filter_json(f) for name, f in results.records.items()}
         else:
             out |= {"alpha": results.dist.alpha, "llf": results.llf, "aic": results.aic, "bic": results.bic}
-            out["portmanteau"] = _filter_json(filters.from_stablets(results))["portmanteau"]
+            out["portmanteau"] = _filter_json(results.as_filter())["portmanteau"]
         out |= {"weights": self.weights, "next_period": asdict(self.law), "risk": self._risk.T}
         return json.dumps(_strict(out), indent=2, allow_nan=False)
 
@@ -132,7 +136,7 @@ class Analysis:
         size = (14, 7.5) if self._joint else (10.4, 7.4)
         figures = {"Diagnostics": self.results.plot_diagnostics(fig=Figure(size, layout="constrained"))}
         if self._joint:
-            shown = list(self.results._by_name.items())[:12]
+            shown = list(self.results.records.items())[:12]
             rows = -(-len(shown) // 2)
             fig, axes = canvas.panels(rows, 2, Figure((11, 3 * rows), layout="constrained"), None)
             for ax, (name, f) in zip(axes, shown):
@@ -161,7 +165,7 @@ class Analysis:
         return f'<!DOCTYPE html>\n<html lang="en">{parts}</html>\n'
 
 
-def _filter_json(fitted: filters.Filter) -> dict[str, Any]:
+def _filter_json(fitted: Filter) -> dict[str, Any]:
     lags, test = codifference.residual_test(fitted.std_resid, fitted.arma_terms)
     return {
         "params": fitted.params,

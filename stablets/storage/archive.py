@@ -13,13 +13,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stablets.storage import labels, schema
+from stablets.storage import labels, migrations, offsets, schema
 from stablets.storage.atomic import replacing
+from stablets.support.findings import Kind
+from stablets.support.types import FilePath
 from stablets.version import __version__
 
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 16 * 2**30
-_FORMAT, _MANIFEST = "stablets-results", "manifest.json"
+_FORMAT = "stablets-results"
+_MANIFEST = "manifest.json"
 
 
 class _Writer:
@@ -38,7 +41,7 @@ class _Writer:
                 np.lib.format.write_array(member, array, allow_pickle=False)
         return self.members[key]
 
-    def encode(self, value: Any) -> Any:
+    def encode(self, value: object) -> object:
         if isinstance(value, np.generic):
             value = value.item()
         if isinstance(value, float) and not math.isfinite(value):
@@ -49,6 +52,8 @@ class _Writer:
             return [self.encode(item) for item in value]
         if isinstance(value, np.ndarray):
             return {"array": self._array(value)}
+        if isinstance(value, pd.offsets.BaseOffset):
+            return {"offset": offsets.encode(value)}
         if isinstance(value, pd.Index):
             return {"index": labels.encode_index(value, self.encode)}
         if isinstance(value, pd.Series):
@@ -64,8 +69,20 @@ class _Writer:
 
 
 class _Reader:
-    def __init__(self, archive: zipfile.ZipFile):
+    def __init__(self, archive: zipfile.ZipFile, version: int):
         self.archive = archive
+        self.version = version
+
+    def _record(self, record: str, nodes: dict[str, object]) -> object:
+        value: object = object.__new__(schema.class_of(record))
+        fields = {field: self.decode(node) for field, node in nodes.items()}
+        if self.version == 1:
+            fields = migrations.from_version_1(record, fields)
+        if record == "finding":
+            fields["kind"] = Kind(fields["kind"])
+        for field, name in schema.attributes_of(record).items():
+            object.__setattr__(value, name, fields[field])
+        return value
 
     def decode(self, node: Any) -> Any:
         if isinstance(node, list):
@@ -73,10 +90,7 @@ class _Reader:
         if not isinstance(node, dict):
             return node
         if "record" in node:
-            value: Any = object.__new__(schema.class_of(node["record"]))
-            for field, name in schema.attributes_of(node["record"]).items():
-                object.__setattr__(value, name, self.decode(node["fields"][field]))
-            return value
+            return self._record(node["record"], node["fields"])
         ((kind, content),) = node.items()
         if kind == "array":
             with self.archive.open(content) as member:
@@ -86,18 +100,18 @@ class _Reader:
         if kind in ("series", "frame"):
             values, index, names = self.decode(content)
             return pd.Series(values, index, name=names) if kind == "series" else pd.DataFrame(values, index, names)
-        return {"float": float, "label": labels.decode_label}[kind](content)  # type: ignore[operator]
+        return {"float": float, "label": labels.decode_label, "offset": offsets.decode}[kind](content)  # type: ignore[operator]
 
 
-def write(results: Any, path: str | os.PathLike[str]) -> None:
+def write(results: object, path: FilePath) -> None:
     """Save `results`. A failure leaves any earlier file at `path` whole."""
     with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
-        manifest = {"format": _FORMAT, "version": VERSION, "stablets": __version__}
+        manifest: dict[str, object] = {"format": _FORMAT, "version": VERSION, "stablets": __version__}
         manifest["results"] = _Writer(archive).encode(results)
         archive.writestr(zipfile.ZipInfo(_MANIFEST), json.dumps(manifest, allow_nan=False))
 
 
-def load(path: str | os.PathLike[str]) -> Any:
+def load(path: FilePath) -> Any:
     """Read results written by their ``save`` method, without refitting.
 
     The file is plain data: nothing in it is run, and it can name only this package's own records.
@@ -135,7 +149,7 @@ def load(path: str | os.PathLike[str]) -> Any:
                 if manifest["version"] <= VERSION:
                     if not manifest["results"]["record"].endswith("_results"):
                         raise ValueError("it holds no results")
-                    return _Reader(archive).decode(manifest["results"])
+                    return _Reader(archive, manifest["version"]).decode(manifest["results"])
         except (
             zipfile.BadZipFile,
             zlib.error,

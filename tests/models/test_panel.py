@@ -116,7 +116,8 @@ def test_a_mix_is_aligned_on_its_dates(short):
         "gaps": arch.arch_model(short["wti"].drop(short.index[300:310]), mean="AR", lags=2).fit(disp="off"),
         "early": st.arch_model(short["nasdaq"].iloc[:-5]).fit(disp="off"),
     }
-    res = st.EllipticalARMA.from_results(fits)
+    with pytest.warns(st.DataWarning, match="115 of 800 rows.*'early' ends first.*for 2018-12-20"):
+        res = st.EllipticalARMA.from_results(fits)
     assert res.nobs == 800 - 100 - 10 - 5 and res.filters["gaps"] is fits["gaps"]
     for name, fit in fits.items():
         np.testing.assert_allclose(res.std_resid[name], fit.std_resid[res.std_resid.index])

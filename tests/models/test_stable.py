@@ -50,13 +50,15 @@ def test_hard_samples(method):
         (st.Stable(0.5).rvs(1_000, rng=1), 0.5, 0.08),
         (np.random.default_rng(1).normal(size=1_000), 2, 0.12),
         (st.Stable(1.5).rvs(50, rng=3), 1.5, 0.5),
-        (np.append(X, 1e12), 1.6, 0.2),
         (np.append(X, np.zeros(111)), 1.6, 0.25),
     ]
     for x, alpha, tolerance in cases:
         res = st.StableModel(x).fit(method)
         assert res.converged
         assert res.params["alpha"] == pytest.approx(alpha, abs=tolerance)
+    with pytest.warns(st.DataWarning, match="bad tick"):
+        res = st.StableModel(np.append(X, 1e12)).fit(method)
+    assert res.converged and res.params["alpha"] == pytest.approx(1.6, abs=0.2)
 
 
 def test_a_long_sample_is_fitted_in_bounded_memory():

@@ -38,7 +38,7 @@ FITS = {
 def describe(results):
     """The summary and the forecasts, as text."""
     parts = [results.summary().as_text()]
-    if hasattr(results, "get_forecast"):
+    if hasattr(results, "get_prediction"):
         exog = None if results.model.exog is None else [1, 2]
         parts.append(
             results.get_forecast(2, exog=exog).summary_frame().iloc[:1].to_csv(float_format="%.6f", lineterminator="\n")
