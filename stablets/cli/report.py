@@ -20,6 +20,7 @@ from stablets.models import codifference
 from stablets.models.elliptical.summary import FULL_UP_TO
 from stablets.models.filter import Filter
 from stablets.models.panel.results import EllipticalARMAResults
+from stablets.models.residual_tests import residual_test
 from stablets.plots import canvas
 from stablets.tables.report import Report, Table, frame_table
 from stablets.version import __version__
@@ -166,7 +167,7 @@ class Analysis:
 
 
 def _filter_json(fitted: Filter) -> dict[str, Any]:
-    lags, test = codifference.residual_test(fitted.std_resid, fitted.arma_terms)
+    lags, test = residual_test(fitted.std_resid, fitted.arma_terms)
     return {
         "params": fitted.params,
         "bse": fitted.bse,

@@ -8,8 +8,11 @@ of such terms follow from the characteristic function, and are summed over all s
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.sparse import csr_array
 
 from stablets.distributions.engine import exponent
 from stablets.distributions.stable import Stable
@@ -18,6 +21,9 @@ from stablets.support.types import Array
 
 _BLOCK = 60_000
 _MAX_TERMS = 2e9
+_TABLE_FROM = 400  # terms in one sum
+_REACH = 24.0  # of the table, in log|x|
+_NODES = 4_001
 
 
 class LimitCovariance:
@@ -77,21 +83,60 @@ class LimitCovariance:
         if self.decay:
             u[self.psi.size :] = u[self.psi.size - 1] * self.decay ** np.arange(1, width + 1)
         u = sliding_window_view(u, width)[:shifts]
-        v = np.multiply.outer(np.concatenate([self.ratios, -self.ratios]), self._form(lag_v)[:width])
-        alone_v = self._log_cf(v) * weights
+        is_homogeneous = not self.beta or abs(self.alpha - 1) >= 0.01
+        if lag_u != lag_v and lag_u and lag_v and is_homogeneous and width * shifts > _TABLE_FROM:
+            excess_by_shift = self._tabulated_excess(u, self._form(lag_v)[:width], weights)
+        else:
+            excess_by_shift = self._excess(u, self._form(lag_v)[:width], weights)
         total = np.zeros((2, *self.slots.shape), dtype=complex)
-        step = max(1, _BLOCK // v.size)
+        step = max(1, _BLOCK // total.size)
         for start in range(0, shifts, step):
-            cut = slice(width if self.decay else min(width, shifts - start))  # past this, u is negligible
-            block = u[start : start + step, None, cut]
-            excess = (self._log_cf(block + v[:, cut]) - self._log_cf(block)) @ weights[cut]
-            excess -= alone_v[:, cut].sum(axis=1)
-            terms = np.expm1(excess.reshape(len(block), 2, -1)[:, :, self.slots] * self.unit[:, None])
+            excess = excess_by_shift[start : start + step]
+            terms = np.expm1(excess.reshape(len(excess), 2, -1)[:, :, self.slots] * self.unit[:, None])
             if start == 0:
                 terms[0] /= 2  # shift 0 is shared with the other half
             total += terms.sum(axis=0)
         self._cache[lag_u, lag_v] = total
         return total
+
+    def _excess(self, u: Array, form: Array, weights: Array) -> Array:
+        """``log E exp(i (U + r V))`` less the same of each alone, by shift of U and signed ratio r."""
+        shifts, width = u.shape
+        v = np.multiply.outer(np.concatenate([self.ratios, -self.ratios]), form)
+        alone_v = self._log_cf(v) * weights
+        parts = []
+        step = max(1, _BLOCK // v.size)
+        for start in range(0, shifts, step):
+            cut = slice(width if self.decay else min(width, shifts - start))  # past this, u is negligible
+            block = u[start : start + step, None, cut]
+            excess = (self._log_cf(block + v[:, cut]) - self._log_cf(block)) @ weights[cut]
+            parts.append(excess - alone_v[:, cut].sum(axis=1))
+        return np.concatenate(parts)
+
+    @cached_property
+    def _table(self) -> Array:
+        """One term of `_excess` for coefficients with a product of size 1, by their quotient x and the ratio."""
+        size = np.exp(np.linspace(-_REACH, _REACH, _NODES) / 2)
+        u = np.concatenate([size, -size])[:, None]
+        v = np.concatenate([self.ratios, -self.ratios]) / np.abs(u)
+        return self._log_cf(u + v) - self._log_cf(u) - self._log_cf(v)
+
+    def _tabulated_excess(self, u: Array, form: Array, weights: Array) -> Array:
+        """`_excess` by linear interpolation in log|x|, to about 1e-5. A table pays where lags come in pairs."""
+        products = u * form
+        shift, term = np.nonzero(products)
+        quotient = u[shift, term] / form[term]
+        place = (np.clip(np.log(np.abs(quotient)) / _REACH, -1, 1 - 1e-12) + 1) * (_NODES - 1) / 2
+        share, cell = np.modf(place)
+        cell = cell.astype(np.intp) + _NODES * (quotient < 0)
+        size = np.abs(products[shift, term]) ** (self.alpha / 2) * weights[term]
+        # A negative coefficient of V turns the term into its conjugate, so those are summed in rows of their own.
+        row = shift + len(u) * (form[term] < 0)
+        entries = np.concatenate([size * (1 - share), size * share])
+        places = (np.tile(row, 2), np.concatenate([cell, cell + 1]))
+        sums = csr_array((entries, places), shape=(2 * len(u), 2 * _NODES)) @ self._table.view(float)
+        positive, negative = np.split(sums.view(self._table.dtype), 2)
+        return positive + negative.conj()
 
     def _long_run(self, lag_u: int, lag_v: int) -> tuple[Array, Array]:
         one = self._half_sum(lag_u, lag_v)

@@ -46,7 +46,10 @@ class WaveFit:
         """Each observation's first-order effect on row i, times n: (4, n)."""
         z = (x - self.centre[i]) / self.unit[i]
         parts = np.array_split(z, z.size // 20_000 + 1)
-        out = np.hstack([self.loadings[i] @ ecf.stacked_waves(part, self.frequencies[i]) for part in parts])
+        if np.array_equal(self.frequencies[i], FREQUENCIES):
+            out = np.hstack([wave_effects(self.loadings[i], part) for part in parts])
+        else:
+            out = np.hstack([self.loadings[i] @ ecf.stacked_waves(part, self.frequencies[i]) for part in parts])
         return out - out.mean(axis=1, keepdims=True)
 
 
@@ -56,7 +59,7 @@ def regress(rows: Array, *, symmetric: bool = False, passes: int = 2) -> WaveFit
     for _ in range(passes):
         centre = loc
         unit = scale
-        phi = ecf.ecf_minus_one((rows - centre[:, None]) / unit[:, None], FREQUENCIES)
+        phi = ecf.harmonic_means((rows - centre[:, None]) / unit[:, None], FREQUENCIES[0], FREQUENCIES.size) - 1
         params, loadings = _one_pass(phi, symmetric)
         scale = unit * params[:, 2]
         loc = centre + unit * params[:, 3]
@@ -104,6 +107,13 @@ def _one_pass(phi_minus_one: Array, symmetric: bool) -> tuple[Array, Array]:
     d_loc -= ((np.abs(beta) < 1) * (skew @ t) / (t @ t))[:, None] * d_beta
     loadings = np.stack([d_alpha, d_beta, scale[:, None] * d_log_scale, d_loc], axis=1)
     return np.column_stack([alpha, beta, scale, loc]), loadings
+
+
+def wave_effects(loadings: Array, z: Array) -> Array:
+    """``loadings @ stacked_waves(z, FREQUENCIES)``."""
+    count = FREQUENCIES.size
+    weights = loadings[:, :count] - 1j * loadings[:, count:]
+    return (weights @ ecf.harmonics(z, FREQUENCIES[0], count)).real - weights.real.sum(axis=1, keepdims=True)
 
 
 def symmetric_loadings(alpha: float) -> Array:

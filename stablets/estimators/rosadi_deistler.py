@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import uniform_filter1d
 from scipy.optimize import nnls
 from scipy.signal import correlate
@@ -14,6 +15,7 @@ from stablets.numerics import ecf
 from stablets.support.types import Array
 
 _BLOCK = 8_192
+_CACHED = 1_400  # complex values that stay in the first cache while every lag passes over them
 _BURST = 11
 _NOISE = 2.5  # a characteristic function under this many standard errors is lost
 
@@ -34,10 +36,29 @@ class SampleCodifference:
         return self.values / self.values[0].real
 
 
-def _centred_waves(x: Array, frequency: float) -> Array:
-    out = np.empty(x.size, dtype=complex)
-    out.real, out.imag = ecf.waves(frequency * x)
+def _is_harmonic(grid: Array, x: Array) -> bool:
+    """Whether the grid is the multiples of a step that is not tiny for `x`, so that products can replace tangents."""
+    if not np.allclose(grid, grid[0] * np.arange(1, grid.size + 1), rtol=1e-14, atol=0):
+        return False
+    return bool(np.abs(np.sin(grid[0] * x[:: 1 + x.size // 200])).mean() > 3e-3)
+
+
+def centred_waves(x: Array, grid: Array, is_harmonic: bool = False) -> Array:
+    """``exp(i s x) - 1`` for each frequency s, along a new first axis."""
+    if is_harmonic:
+        out = ecf.harmonics(x, grid[0], grid.size)
+        out -= 1
+        return out
+    out = np.empty((grid.size, *x.shape), dtype=complex)
+    out.real, out.imag = ecf.waves(np.multiply.outer(grid, x))
     return out
+
+
+def _lagged_products(waves: Array, size: int, nlags: int) -> Array:
+    """For each row, the sums of ``waves[t + k] conj(waves[t])`` over t below `size`: (lags from 0, rows)."""
+    if nlags >= 150:
+        return np.transpose([correlate(row, row[:size], "valid") for row in waves])
+    return np.vecdot(waves[:, None, :size], sliding_window_view(waves, size, axis=1)).T
 
 
 def estimate(x: Array, nlags: int, grid: Array) -> SampleCodifference:
@@ -46,14 +67,16 @@ def estimate(x: Array, nlags: int, grid: Array) -> SampleCodifference:
     lags = np.arange(nlags + 1)
     products = np.zeros((nlags + 1, grid.size), dtype=complex)
     totals = np.zeros(grid.size, dtype=complex)
-    step = max(_BLOCK, 16 * nlags)
+    step = max(_CACHED, 16 * nlags)
+    is_harmonic = _is_harmonic(grid, x)
     for start in range(0, n, step):
         size = min(step, n - start)
-        block = np.pad(x[start : start + size + nlags], (0, max(0, start + size + nlags - n)))  # 0 adds nothing
-        for j, frequency in enumerate(grid):
-            c = _centred_waves(block, frequency)
-            totals[j] += c[:size].sum()
-            products[:, j] += np.correlate(c, c[:size]) if nlags < 150 else correlate(c, c[:size], "valid")
+        block = x[start : start + size + nlags]
+        if block.size < size + nlags:
+            block = np.append(block, np.zeros(size + nlags - block.size))  # 0 adds nothing
+        waves = centred_waves(block, grid, is_harmonic)
+        totals += waves[:, :size].sum(axis=1)
+        products += _lagged_products(waves, size, nlags)
 
     def means_without(ends: Array) -> Array:
         cosine, sine = ecf.waves(np.multiply.outer(np.append(0, ends), grid))
@@ -72,15 +95,21 @@ def estimate(x: Array, nlags: int, grid: Array) -> SampleCodifference:
     return SampleCodifference(grid, values, joint, phi, lost)
 
 
-def _tail_and_scale(x: Array) -> tuple[float, float]:
-    alpha, _, scale, _ = kogon_williams.regress(x[None, :: 1 + x.size // 50_000], symmetric=True).params[0]
-    return alpha, scale
+def _tails_and_scales(rows: Array) -> tuple[Array, Array]:
+    params = kogon_williams.regress(rows[:, :: 1 + rows.shape[1] // 50_000], symmetric=True).params
+    return params[:, 0], params[:, 2]
 
 
-def estimate_on_default_grid(x: Array, nlags: int) -> SampleCodifference:
-    """Twenty equal steps in units of the series' scale: lower for heavy tails, or if noise drowns the top."""
-    alpha, scale = _tail_and_scale(x)
-    top = np.interp(alpha, [0.5, 1.0, 1.3, 1.8, 2.0], [0.4, 0.45, 0.65, 0.75, 0.6]) / scale
+def top_frequencies(rows: Array) -> Array:
+    """Where each row's default grid ends: in units of its scale, and lower for heavy tails."""
+    alpha, scale = _tails_and_scales(rows)
+    return np.interp(alpha, [0.5, 1.0, 1.3, 1.8, 2.0], [0.4, 0.45, 0.65, 0.75, 0.6]) / scale
+
+
+def estimate_on_default_grid(x: Array, nlags: int, top: float | None = None) -> SampleCodifference:
+    """Twenty equal steps up to `top`, by default that of `top_frequencies`; or lower, if noise drowns it."""
+    if top is None:
+        top = float(top_frequencies(x[None])[0])
     for _ in range(5):
         found = estimate(x, nlags, top * np.arange(1, 21) / 20)
         if not found.lost.any():
@@ -93,7 +122,10 @@ def white_noise_cov(x: Array, found: SampleCodifference) -> tuple[Array, Array]:
     """n times the covariances of the real and of the imaginary parts at one lag, for any i.i.d. law."""
     r = found.grid.size
     phi = found.phi
-    cov = ecf.sample_wave_cov(x, found.grid)
+    if _is_harmonic(found.grid, x):
+        cov = ecf.harmonic_cov(ecf.harmonic_means(x[None], found.grid[0], 2 * r)[0])
+    else:
+        cov = ecf.sample_wave_cov(x, found.grid)
     cc = cov[:r, :r]
     cs = cov[:r, r:]
     ss = cov[r:, r:]
@@ -147,7 +179,7 @@ def hac_cov(x: Array, found: SampleCodifference, weights: Array) -> Array:
 
 def hac_is_doubtful(x: Array, found: SampleCodifference, weights: Array) -> bool:
     """With long bursts and very heavy tails, the variance at the first lags comes from events too rare to see."""
-    return bool(found.normalized[1].real @ weights > 0.75 and _tail_and_scale(x)[0] < 1.2)
+    return bool(found.normalized[1].real @ weights > 0.75 and _tails_and_scales(x[None])[0][0] < 1.2)
 
 
 def absorbed_share(x: Array, found: SampleCodifference, weights: Array, variance: float) -> float:
@@ -158,8 +190,7 @@ def absorbed_share(x: Array, found: SampleCodifference, weights: Array, variance
     largest few e dominate the score and the estimate converges faster than root n.
     """
     x = x[:200_000] - x[:200_000].mean()
-    cosine, sine = ecf.waves(np.multiply.outer(found.grid, x))
-    odd = ((1 + cosine + 1j * sine) / found.phi[:, None]).imag
+    odd = ((1 + centred_waves(x, found.grid, _is_harmonic(found.grid, x))) / found.phi[:, None]).imag
     information = (found.grid**2 / odd.var(axis=1)).max()  # of the location, by projection on the best sine
     slope = (weights * found.grid / found.values[0].real) @ (odd @ x) / x.size
     return float(min(slope**2 / (variance * information * x.var()), 1.0))

@@ -367,30 +367,3 @@ def of_residuals(
 ) -> CodifferenceResults:
     """The codifference of the residuals of a model with `model_df` ARMA coefficients."""
     return Codifference(residuals.dropna(), nlags=nlags, grid=grid, weights=weights).fit(model_df=model_df)
-
-
-def residual_test(residuals: pd.Series, model_df: int) -> tuple[int, ChiSquareTest]:
-    """The lags and the portmanteau test that a summary shows; NaN if the residuals cannot support one."""
-    values = residuals.dropna().to_numpy()
-    lags = max(min(10, values.size // 4), model_df + 3)
-    untestable = ChiSquareTest(np.nan, np.nan, np.nan)
-    try:
-        with np.errstate(all="ignore"):
-            results = Codifference(values, nlags=lags).fit(model_df=model_df, warn=False)
-            return lags, untestable if findings.of_kinds(results.findings, Kind.SUSPECT) else results.portmanteau()
-    except ValueError:
-        return lags, untestable
-
-
-def residual_tests(residuals: Sequence[pd.Series], model_df: Sequence[int]) -> list[tuple[int, ChiSquareTest]]:
-    """`residual_test` for each of many series."""
-    return [residual_test(series, terms) for series, terms in zip(residuals, model_df)]
-
-
-def test_facts(lags: int, test: ChiSquareTest) -> dict[str, Cell]:
-    """A residual test's lines in a summary."""
-    return {
-        f"Codifference portmanteau (Q, {lags} lags)": test.statistic,
-        "Degrees of freedom": float(test.df),
-        "Prob(Q)": f"{test.pvalue:.3f}",
-    }

@@ -22,6 +22,49 @@ def waves(angle: Array) -> tuple[Array, Array]:
     return np.negative(tangent, out=tangent), sine
 
 
+def harmonics(x: Array, step: float, count: int) -> Array:
+    """``exp(i k step x)`` for k from 1 to `count`, along a new first axis, from one tangent and products.
+
+    The error is absolute, so `step` must not be tiny beside the reciprocal of the data's scale.
+    """
+    out = np.empty((count, *x.shape), dtype=complex)
+    out[0].real, out[0].imag = waves(step * x)
+    out[0] += 1
+    done = 1
+    while done < count:
+        more = min(done, count - done)
+        np.multiply(out[:more], out[done - 1], out=out[done : done + more])
+        done += more
+    return out
+
+
+def harmonic_means(rows: Array, step: float, count: int) -> Array:
+    """The mean of `harmonics` for each row of `rows` (m, n): (m, count).
+
+    Every harmonic is a low one times a power of the highest low one, so the sums are one small matrix product.
+    """
+    low = int(np.ceil(np.sqrt(count)))
+    high = -(-count // low)
+    out = np.zeros((len(rows), high, low), dtype=complex)
+    n = rows.shape[1]
+    width = min(n, _BLOCK // low)
+    height = max(1, _BLOCK // (width * low))
+    for i in range(0, len(rows), height):
+        for j in range(0, n, width):
+            lows = harmonics(rows[i : i + height, j : j + width], step, low)
+            highs = np.ones((high, *lows.shape[1:]), dtype=complex)
+            for k in range(1, high):
+                np.multiply(highs[k - 1], lows[-1], out=highs[k])
+            out[i : i + height] += highs.transpose(1, 0, 2) @ lows.transpose(1, 2, 0)
+    return out.reshape(len(rows), -1)[:, :count] / n
+
+
+def harmonic_cov(phi: Array) -> Array:
+    """The covariance of `stacked_waves` at the first half of some harmonics, whose means are `phi`."""
+    table = np.concatenate([phi[::-1].conj(), [1], phi])
+    return model_wave_cov(lambda k: table[k + phi.size], np.arange(1, phi.size // 2 + 1))
+
+
 def ecf_minus_one(rows: Array, frequencies: Array) -> Array:
     """The mean of exp(i t x) - 1 for each row of `rows` (m, n) and each frequency t: (m, frequencies)."""
     out = np.zeros((len(rows), frequencies.size), dtype=complex)
@@ -75,30 +118,38 @@ def pair_means(
     """The mean of cos(a x_i + b x_j), and of cos(a x_i - b x_j), for all pairs of rows at once.
 
     With `phase`, the means of the complex exponentials. Rows with NaN need `counts`, each pair's common values.
+    The work is in the precision of `rows`.
     """
     n = rows.shape[1]
-    products = np.zeros((4 if phase else 2, len(rows), len(rows)))
+    products = np.zeros((4 if phase else 2, len(rows), len(rows)), dtype=rows.dtype)
     step = max(1024, 2_000_000 // len(rows))
     for start in range(0, n, step):
         block = rows[:, start : start + step]
-        cos_a, sin_a = _cos_sin(block, a, counts is not None)
-        cos_b, sin_b = (cos_a, sin_a) if a == b else _cos_sin(block, b, counts is not None)
+        cos_a, sin_a = cos_sin(block, a, counts is not None)
+        cos_b, sin_b = (cos_a, sin_a) if a == b else cos_sin(block, b, counts is not None)
         factors = [(cos_a, cos_b), (sin_a, sin_b), (sin_a, cos_b), (cos_a, sin_b)]
         for total, (left, right) in zip(products, factors):
             total += left @ right.T
     products /= n if counts is None else np.maximum(counts, 1)
-    plus, minus = products[0] - products[1], products[0] + products[1]
+    plus = products[0] - products[1]
+    minus = products[0] + products[1]
     if phase:
         return plus + 1j * (products[2] + products[3]), minus + 1j * (products[2] - products[3])
     return plus, minus
 
 
-def _cos_sin(rows: Array, frequency: float, has_gaps: bool) -> tuple[Array, Array]:
-    cosine, sine = np.empty((2, *rows.shape))
-    height = max(1, _BLOCK // rows.shape[1])
-    for i in range(0, len(rows), height):
-        cosine[i : i + height], sine[i : i + height] = waves(frequency * rows[i : i + height])
-    cosine += 1
+def cos_sin(rows: Array, frequency: float, has_gaps: bool = False) -> tuple[Array, Array]:
+    """The cosine and the sine of `frequency` times `rows`, in their precision; with `has_gaps`, 0 for NaN."""
+    if rows.dtype == np.float32:
+        angle = np.float32(frequency) * rows
+        cosine = np.cos(angle)
+        sine = np.sin(angle)
+    else:
+        cosine, sine = np.empty((2, *rows.shape))
+        height = max(1, _BLOCK // rows.shape[1])
+        for i in range(0, len(rows), height):
+            cosine[i : i + height], sine[i : i + height] = waves(frequency * rows[i : i + height])
+        cosine += 1
     if has_gaps:
         gaps = np.isnan(rows)
         cosine[gaps] = 0

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array
+from scipy.sparse import bsr_array
 
 from stablets.support.types import Array
 
@@ -43,9 +43,10 @@ def interpolate_all(table: Array, panel: Array, position: Array) -> Array:
     powers[0] = 1
     for k in range(1, size):
         np.multiply(powers[k - 1], position, out=powers[k])
-    columns = np.arange(panels * size, dtype=np.int32).reshape(panels, size).take(panel, axis=0)
-    starts = np.arange(0, size * position.size + 1, size, dtype=np.int32)
-    design = csr_array((powers.T.ravel(), columns.ravel(), starts), shape=(position.size, panels * size))
+    rows = np.ascontiguousarray(powers.T)[:, None]
+    design = bsr_array(
+        (rows, panel, np.arange(position.size + 1, dtype=np.int32)), shape=(position.size, panels * size)
+    )
     return np.ascontiguousarray((design @ table.reshape(-1, count)).T)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -46,10 +46,21 @@ def solve_positive(matrix: Array, right: Array) -> Array:
     return (vectors / np.maximum(np.abs(values), 1e-13)) @ (vectors.T @ right)
 
 
+def _plain_step(gradient: Array, curvature: Array) -> Array | None:
+    """The Newton step, if the curvature is safely positive."""
+    try:
+        pivots = np.linalg.cholesky(curvature).diagonal() ** 2
+    except np.linalg.LinAlgError:
+        return None
+    return np.linalg.solve(curvature, gradient) if (pivots > 1e-10 * curvature.diagonal()).all() else None
+
+
 def _bounded_step(point: Point, down: Array, up: Array) -> Array:
     """The Newton step; a variable that would cross its bound stops there and the others are solved again."""
     gradient = point.gradient
     curvature = -point.hessian
+    if (step := _plain_step(gradient, curvature)) is not None and ((step >= down) & (step <= up)).all():
+        return step
     step = np.zeros(gradient.size)
     free = ~(((down == 0) & (gradient <= 0)) | ((up == 0) & (gradient >= 0)))
     held = free.copy()
@@ -69,6 +80,11 @@ def _bounded_step(point: Point, down: Array, up: Array) -> Array:
     return step
 
 
+def _within(x: Array, low: Array, high: Array) -> Array:
+    """`x`, exactly on any bound that it has reached but for rounding."""
+    return np.where(x - low < 1e-12, low, np.where(high - x < 1e-12, high, x))
+
+
 def maximize(
     objective: Callable[[Array], Point | None],
     start: Array,
@@ -78,24 +94,31 @@ def maximize(
     *,
     max_iterations: int = 200,
     tolerance: float = 1e-8,
+    last_gain: float = 0.0,
 ) -> Maximum | None:
     """Climb from `start`, moving each variable by at most `reach` a step.
 
     `objective` returns None where it is undefined, and so does this function if that is so at the start.
+    A short step that promises less than `last_gain`, while the gains fall fast, is taken on trust and ends the
+    search. The derivatives that are returned are then those from before it.
     """
     x = np.clip(start, low, high)
     point = objective(x)
     if point is None:
         return None
+    previous_gain = 0.0
     for _ in range(max_iterations):
         step = _bounded_step(point, low - x, high - x)
         gain = point.gradient @ step
         if gain < tolerance:  # its root is the distance to the top, in standard errors
             return Maximum(x, point, True)
-        length = 1 / max(1.0, (np.abs(step) / reach).max())
+        size = (np.abs(step) / reach).max()
+        if gain < min(last_gain, previous_gain / 20) and size < 0.02:
+            return Maximum(_within(x + step, low, high), replace(point, value=point.value + gain / 2), True)
+        previous_gain = gain
+        length = 1 / max(1.0, size)
         for _ in range(30):
-            trial = x + length * step
-            trial = np.where(trial - low < 1e-12, low, np.where(high - trial < 1e-12, high, trial))
+            trial = _within(x + length * step, low, high)
             candidate = objective(trial)
             if candidate is not None and candidate.value > point.value + 1e-4 * length * gain:
                 x = trial

@@ -8,7 +8,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
-_IN_FULL = 8  # of one kind; further ones are only named
+# How many columns' findings of one kind are given in full; further columns are only named.
+_IN_FULL_ABOUT_DATA = 50
+_IN_FULL = 8
 _NAMED = 60
 
 
@@ -89,10 +91,11 @@ def lines(found: Iterable[Finding]) -> list[str]:
     for finding in distinct:
         if finding.column:
             by_kind.setdefault(finding.kind, []).append(finding)
-    passed_over = {finding for alike in by_kind.values() for finding in alike[_IN_FULL:]}
+    later = {kind: alike[_IN_FULL_ABOUT_DATA if kind in ABOUT_DATA else _IN_FULL :] for kind, alike in by_kind.items()}
+    passed_over = {finding for alike in later.values() for finding in alike}
     out = [str(finding) for finding in distinct if finding not in passed_over]
-    for kind, alike in by_kind.items():
-        if rest := list(dict.fromkeys(finding.column for finding in alike[_IN_FULL:])):
+    for kind, alike in later.items():
+        if rest := list(dict.fromkeys(finding.column for finding in alike)):
             more = ", ..." if len(rest) > _NAMED else ""
             what = kind.replace("_", " ")
             out.append(

@@ -79,13 +79,13 @@ class Band:
 
     @cached_property
     def quadrature(self) -> tuple[Array, Array, Array]:
-        """Frequencies, their logs, and the real matrix that maps a spectrum to the nodes right of 0."""
+        """Frequencies, their logs, and the matrices that map a spectrum's two parts to the nodes right of 0."""
         t, w = self._rule()
         waves = np.exp(-1j * np.outer(t, self.nodes[self.panels :])) * (w[:, None] / np.pi)
         waves[np.abs(waves) < 1e-100] = 0  # subnormal numbers slow the product down
         # In strips of two panels, each product is too small for BLAS to wake its threads, which costs more.
-        matrix = np.stack([waves.real, -waves.imag], axis=1).reshape(2 * t.size, -1, 2 * PANEL_NODES)
-        return t, np.log(t), np.ascontiguousarray(matrix.swapaxes(0, 1))
+        strips = np.array([waves.real, -waves.imag]).reshape(2, t.size, -1, 2 * PANEL_NODES)
+        return t, np.log(t), np.ascontiguousarray(strips.swapaxes(1, 2))
 
 
 _BANDS = (
@@ -115,19 +115,24 @@ def density_at_nodes(alpha: float, beta: float, *, derivatives: bool = False) ->
         count = np.searchsorted(t, _NEGLIGIBLE ** (1 / alpha))
         t = t[:count]
         log_t = log_t[:count]
-        matrix = matrix[:, : 2 * count]
+        matrix = matrix[:, :, :count]
     power = np.exp(alpha * log_t)
+    skew = exponent.skew_derivatives(alpha, t, log_t) if derivatives else (exponent.skew_term(alpha, t, log_t),)
     # On a ray the phase is taken about the S1 origin, which removes its linear term.
-    phase = exponent.tangent(alpha) * power if band.ray_angle else exponent.skew_term(alpha, t, log_t)
-    side = np.array([[-1j], [1j]])  # the left side is the right side of the reflected law
+    phase = exponent.tangent(alpha) * power if band.ray_angle else skew[0]
+    # The left side is the right side of the reflected law. On the real axis its spectrum is the conjugate.
+    side = np.array([[1j], [-1j]]) if band.ray_angle else np.array([[1j]])
     spectrum = np.exp(side * beta * phase - power)[None]
     spectrum[np.abs(spectrum) < 1e-100] = 0
     if derivatives:
-        h0, h1, h2 = exponent.skew_derivatives(alpha, t, log_t)
+        h0, h1, h2 = skew
         first = power * log_t
         spectrum = spectrum * exponent.derivative_factors(
             -side * t, side * beta * h1 - first, side * h0, side * beta * h2 - first * log_t, side * h1
         )
-    values = (spectrum.reshape(-1, t.size).view(float) @ matrix).swapaxes(0, 1).reshape(len(spectrum), 2, -1)
-    both = np.concatenate([values[:, 0, ::-1], values[:, 1]], axis=1)
-    return both.reshape(len(spectrum), 2 * band.panels, PANEL_NODES)
+    functions = len(spectrum)
+    parts = np.array([spectrum.real, spectrum.imag]).reshape(2, 1, -1, t.size)
+    even, odd = (parts @ matrix).swapaxes(1, 2).reshape(2, functions, len(side), -1)
+    right = even[:, 0] + odd[:, 0]
+    left = even[:, 1] + odd[:, 1] if band.ray_angle else even[:, 0] - odd[:, 0]
+    return np.concatenate([left[:, ::-1], right], axis=1).reshape(functions, 2 * band.panels, PANEL_NODES)

@@ -51,15 +51,16 @@ def log_density_derivatives(alpha: float, beta: float, x: Array, *, thin_tail: b
     """
     band = fourier.band_of(alpha)
     _, to_chebyshev, to_powers = chebyshev_basis(fourier.PANEL_NODES)
-    values = fourier.density_at_nodes(alpha, beta, derivatives=True).reshape(-1, fourier.PANEL_NODES)
-    table = np.ascontiguousarray((values @ to_chebyshev.T @ to_powers.T).reshape(10, -1).T).reshape(
-        -1, fourier.PANEL_NODES, 10
-    )
-    x = np.clip(x, -_LARGEST, _LARGEST)
-    out = np.empty((10, x.size))
-    for start in range(0, x.size, _BLOCK):
-        out[:, start : start + _BLOCK] = _block(alpha, beta, band, table, x[start : start + _BLOCK])
+    values = fourier.density_at_nodes(alpha, beta, derivatives=True)
+    table = to_powers @ (to_chebyshev @ values.transpose(1, 2, 0))
+    if x.size <= _BLOCK:
+        out = _block(alpha, beta, band, table, x)
+    else:
+        out = np.empty((10, x.size))
+        for start in range(0, x.size, _BLOCK):
+            out[:, start : start + _BLOCK] = _block(alpha, beta, band, table, x[start : start + _BLOCK])
     if alpha == 2:
+        x = np.clip(x, -_LARGEST, _LARGEST)
         # Only the derivative in alpha comes from the table: it says whether to leave the boundary.
         out[2] = np.where(np.isfinite(out[0]), out[2], -1e6)
         out[0] = -x * x / 4 - np.log(4 * np.pi) / 2
@@ -67,28 +68,27 @@ def log_density_derivatives(alpha: float, beta: float, x: Array, *, thin_tail: b
         out[4] = -0.5
         out[[3, 6, 9]] = 0
     elif thin_tail and (lost := ~np.isfinite(out[0])).any():
-        out[:, lost] = _by_differences(alpha, beta, x[lost])
+        out[:, lost] = _by_differences(alpha, beta, np.clip(x[lost], -_LARGEST, _LARGEST))
     return out
 
 
 def _block(alpha: float, beta: float, band: fourier.Band, table: Array, x: Array) -> Array:
     coordinate = band.coordinate(x - band.origin(alpha, beta))
-    far = np.flatnonzero(~((coordinate >= 0) & (coordinate < 2 * band.panels)))
-    coordinate[far] = 0
+    far = np.flatnonzero(~(np.abs(coordinate - band.panels) < band.panels))
+    coordinate[far] = band.panels
     panel = coordinate.astype(np.int32)
-    position = 2 * (coordinate - panel) - 1
-    f = interpolate_all(table, panel, position)
+    f = interpolate_all(table, panel, 2 * (coordinate - panel) - 1)
     lost = f[0] < _FLOOR
-    for sign in (1, -1):
-        chosen = far[sign * x[far] > 0]
-        if chosen.size:
-            reflect = np.array([1, sign, 1, sign, 1, sign, 1, 1, sign, 1])[:, None]
-            f[:, chosen] = reflect * tails.heavy_tail_derivatives(alpha, sign * beta, sign * x[chosen])
-    lost[far] = ~(f[0, far] > 0)
+    if far.size:
+        distant = np.clip(x[far], -_LARGEST, _LARGEST)
+        f[:, far] = tails.heavy_tail_derivatives(alpha, beta, distant)
+        lost[far] = ~(f[0, far] > 0)
+    lost = np.flatnonzero(lost)
     f[:, lost] = 0
     f[0, lost] = 1
     take_logs(f)
-    f[0, far] -= np.log(np.abs(x[far]))
+    if far.size:
+        f[0, far] -= np.log(np.abs(distant))
     f[0, lost] = -np.inf
     return f
 

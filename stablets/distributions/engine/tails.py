@@ -35,12 +35,14 @@ def heavy_tail(alpha: float, beta: float, x: Array) -> Array:
 
 
 def heavy_tail_derivatives(alpha: float, beta: float, x: Array) -> Array:
-    """x times the density and its derivatives, in the order of `exponent.derivative_factors`."""
+    """|x| times the density and its derivatives in either tail, in the order of `exponent.derivative_factors`."""
+    sign = np.sign(x)[:, None]
+    lean = sign * beta
     sine, cosine = exponent.sin_cos(alpha)
     # the density needs no node below exp(-27)
     log_nodes = _LOG_NODES[10:]
     weights = _WEIGHTS[10:]
-    log_r = log_nodes - np.log(x)[:, None]
+    log_r = log_nodes - np.log(np.abs(x))[:, None]
     r = np.exp(log_r)
     power = np.exp(alpha * log_r)
     log_t = log_r - 0.5j * np.pi
@@ -53,9 +55,13 @@ def heavy_tail_derivatives(alpha: float, beta: float, x: Array) -> Array:
     b1 = -1j * p1.imag
     b2 = -1j * p2.imag
     factors = exponent.derivative_factors(
-        -r, beta * h1 - p1.real + (1 + beta) * b1, h0 + b0, beta * h2 - p2.real + (1 + beta) * b2, h1 + b1
+        -sign * r,
+        lean * h1 - p1.real + (1 + lean) * b1,
+        sign * (h0 + b0),
+        lean * h2 - p2.real + (1 + lean) * b2,
+        sign * (h1 + b1),
     )
-    spectrum = np.exp(beta * h0 - p0.real + (1 + beta) * b0)
+    spectrum = np.exp(lean * h0 - p0.real + (1 + lean) * b0)
     return (factors * spectrum).imag @ (weights * np.exp(log_nodes) / np.pi)
 
 

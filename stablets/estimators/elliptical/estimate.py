@@ -15,11 +15,16 @@ from stablets.support.types import Array
 
 @dataclass(frozen=True, eq=False)
 class Influence:
-    """Each observation's first-order effect, times n. `entries(i, j)` is for ``dispersion[i, j]``, i >= j."""
+    """Each observation's first-order effect, times n. `entries(i, j)` is for ``dispersion[i, j]``, i >= j.
+
+    `off_diagonal()`, where there is one, gives the variance of the effects on every entry with i > j at once, or NaN
+    for an entry that it leaves to `entries`.
+    """
 
     alpha: Array
     loc: Array
     entries: Callable[[Array, Array], Array]
+    off_diagonal: Callable[[], Array] | None = None
 
 
 @dataclass(frozen=True, eq=False)

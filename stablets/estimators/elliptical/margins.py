@@ -10,7 +10,6 @@ from stablets.estimators import kogon_williams, omelchenko
 from stablets.estimators.elliptical import gaps
 from stablets.estimators.kogon_williams import WaveFit
 from stablets.estimators.mle import fit as mle
-from stablets.numerics import ecf
 from stablets.support.parallel import run
 from stablets.support.types import Array
 
@@ -93,8 +92,8 @@ def ellipticity_statistic(rows: Array) -> tuple[float, float]:
     """
     params = _regress(rows, symmetric=True).params
     loadings = kogon_williams.symmetric_loadings(min(params[:, 0].mean(), 1.95))[:2]
-    t = kogon_williams.FREQUENCIES
-    even, odd = np.stack([loadings @ ecf.stacked_waves((x - p[3]) / p[2], t) for x, p in zip(rows, params)], axis=1)
+    effects = [kogon_williams.wave_effects(loadings, (x - loc) / scale) for x, (*_, scale, loc) in zip(rows, params)]
+    even, odd = np.stack(effects, axis=1)
     contrasts = even - np.nansum(even, axis=0) / np.maximum((~np.isnan(even)).sum(axis=0), 1)
     parts = [_zero_mean_statistic(np.nan_to_num(terms)) for terms in (contrasts, odd) if np.nan_to_num(terms).any()]
     statistic, effective = np.sum(parts, axis=0)

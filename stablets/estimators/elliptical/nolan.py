@@ -15,7 +15,9 @@ from stablets.distributions.engine.fourier import MIN_ALPHA
 from stablets.estimators.elliptical import gaps
 from stablets.estimators.elliptical.estimate import EllipticalEstimate, Influence
 from stablets.estimators.elliptical.margins import Margins
+from stablets.estimators.elliptical.products import Term, pair_variances
 from stablets.estimators.elliptical.scales import LikelihoodScales, WaveScales
+from stablets.numerics import ecf
 from stablets.support.types import Array
 
 FEWEST_COMMON = 30  # rows, for a pair to be estimated
@@ -83,7 +85,32 @@ class Projection(EllipticalEstimate):
                 out[off] += (scale[i] * scale[j])[off, None] * of_correlation(i[off], j[off])
             return out
 
-        return Influence(by_alpha, by_loc, entries)
+        def off_diagonal() -> Array:
+            assert isinstance(engine, WaveScales)
+            terms = self._terms(engine, z, by_alpha, by_log_scale)
+            return pair_variances(terms, len(z)) * np.outer(scale, scale)[np.tril_indices(len(z), -1)] ** 2
+
+        has_products = isinstance(engine, WaveScales) and len(self.squares) == 1 and not np.isnan(z).any()
+        return Influence(by_alpha, by_loc, entries, off_diagonal if has_products else None)
+
+    def _terms(self, engine: WaveScales, z: Array, by_alpha: Array, by_log_scale: Array) -> list[Term]:
+        """The influence on every entry off the diagonal, over its two scales, in single precision."""
+        squares = self.squares[0]
+        correlation, slopes = _combine(self.pairs, self.squares)
+        gains = 2 * slopes[0] * squares
+        cosines, shifts = engine.on_ladder(np.sqrt(squares))
+        rows = np.clip(z, -1e6, 1e6).astype(np.float32)
+        terms = []
+        for frequency, weights in cosines.items():
+            plus, minus = (gains * weights).astype(np.float32)
+            cosine, sine = ecf.cos_sin(rows, frequency)
+            terms += [Term(plus + minus, cosine, cosine), Term(minus - plus, sine, sine)]
+        on_scale = correlation - 2 * slopes[0, 0] * (1 + correlation) - 2 * slopes[0, 1] * (1 - correlation)
+        on_scale = on_scale.astype(np.float32)
+        ones = np.ones((1, z.shape[1]), dtype=np.float32)
+        scales = by_log_scale.astype(np.float32)
+        on_alpha = Term((gains * shifts).sum(axis=0).astype(np.float32), by_alpha[None].astype(np.float32), ones)
+        return [*terms, Term(on_scale, scales, ones), Term(on_scale, ones, scales), on_alpha]
 
 
 def fit(rows: Array, margins: Margins, pairs: str) -> Projection:

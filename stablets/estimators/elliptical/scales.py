@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from stablets.distributions.engine.scores import log_density_derivatives
@@ -15,6 +17,8 @@ _BELOW = 3
 _WINDOW = 5
 _MAX_RUNGS = 36
 _ANCHOR = 0.7  # a pair's window is placed about the first rung where -log phi passes this
+_SINGLE_FROM = 200  # columns
+_SINGLE_BELOW = 30.0  # the frequency from which an angle needs double precision
 _BINS = np.geomspace(0.35, 3.0, 48)
 
 
@@ -40,47 +44,75 @@ class WaveScales:
 
     @staticmethod
     def _bin(decay: Array) -> Array:
-        place = np.log(decay / _BINS[0]) / np.log(_BINS[1] / _BINS[0])
+        place = np.log(decay / float(_BINS[0])) / math.log(_BINS[1] / _BINS[0])
         return np.clip(place + 0.5, 0, _BINS.size - 1).astype(np.intp)
 
     def squared(self, z: Array, a: float, b: float) -> Array:
         """Squared scales of ``a Z_i + b Z_j`` and of ``a Z_i - b Z_j`` for i > j: (2, pairs)."""
         lower = np.flatnonzero(np.tri(len(z), k=-1, dtype=bool))
-        anchor = np.zeros(2 * lower.size, dtype=np.intp)  # 0 until the pair has passed it
-        window = np.empty((_WINDOW, anchor.size))
+        anchor = np.zeros(2 * lower.size, dtype=np.int8)  # 0 until the pair has passed it
+        # With many columns the products are the cost, and single precision is a thousandth of the sampling error.
+        coarse = np.clip(z, -1e30, 1e30).astype(np.float32) if len(z) >= _SINGLE_FROM else z
+        window = np.zeros((_WINDOW, anchor.size), dtype=coarse.dtype)
         counts = gaps.common_counts(z)
         recent: list[Array] = []
         for rung in range(_MAX_RUNGS):
             t = (self.lowest * _RUNG**rung) ** (1 / self.alpha)
-            means = np.concatenate([m.take(lower) for m in ecf.pair_means(z, a * t, b * t, counts=counts)])
+            rows = coarse if t < _SINGLE_BELOW else z
+            means = np.concatenate([m.take(lower) for m in ecf.pair_means(rows, a * t, b * t, counts=counts)])
             recent = [*recent[1 - _WINDOW :], means]
             if rung > _BELOW:
-                done = np.flatnonzero(anchor == rung - 1)
+                done = anchor == rung - 1
                 for row, values in zip(window, recent):
-                    row[done] = values[done]
+                    row += values * done
                 if anchor.all():
                     break
             if rung >= _BELOW:
-                anchor[(anchor == 0) & ((means < np.exp(-_ANCHOR)) | (rung == _MAX_RUNGS - 2))] = rung
+                passed = means < (math.exp(-_ANCHOR) if rung < _MAX_RUNGS - 2 else math.inf)
+                anchor += np.int8(rung) * (passed & (anchor == 0))
         out = np.empty(anchor.size)
+        ladder = self.lowest * _RUNG ** np.arange(_MAX_RUNGS)
         for start in range(0, out.size, 16_384):
             some = slice(start, start + 16_384)
-            out[some] = self._solve(window[:, some]) / (self.lowest * _RUNG ** anchor[some])
+            out[some] = self._solve(window[:, some]) / ladder.take(anchor[some])
         return (out ** (2 / self.alpha)).reshape(2, -1)
 
     def _solve(self, means: Array) -> Array:
         """-log phi at the anchor, by scoring steps."""
-        decay = -np.log(np.clip(means[_BELOW], 0.1, 1 - 1e-16))
+        offsets = self.offsets.astype(means.dtype)
+        weights = self._weights.astype(means.dtype)
+        decay = -np.log(np.clip(means[_BELOW], 0.1, 1 - np.finfo(means.dtype).epsneg))
         for _ in range(2):
-            misses = means - np.exp(-np.multiply.outer(self.offsets, decay))
-            step = np.einsum("kp,kp->p", self._weights.take(self._bin(decay), axis=1), misses)
-            decay *= np.exp(np.clip(self.alpha * step, -0.7, 0.7))
+            misses = means - np.exp(-np.multiply.outer(offsets, decay))
+            step = np.einsum("kp,kp->p", weights.take(self._bin(decay), axis=1), misses)
+            decay *= np.exp(np.clip(float(self.alpha) * step, -0.7, 0.7))
         return decay
+
+    def _anchors(self, scale: Array) -> tuple[Array, Array]:
+        """For projections of these scales: the anchor's rung, and -log phi there."""
+        base = self.lowest * scale**self.alpha
+        anchor = np.maximum(np.ceil(np.log(_ANCHOR / base) / np.log(_RUNG)), _BELOW)
+        return anchor, base * _RUNG**anchor
+
+    def on_ladder(self, scale: Array) -> tuple[dict[float, Array], Array]:
+        """`influence` as weights on the cosine at each frequency, for projections of these scales.
+
+        The ladder stops short of the hundredth that are most nearly collinear, whose weights are NaN.
+        """
+        anchor, decay = self._anchors(scale)
+        slot = self._bin(decay)
+        top = int(np.quantile(anchor, 0.99, method="higher"))
+        padded = np.pad(self._weights, ((1, 1), (0, 0))).astype(np.float32)
+        weights = {}
+        for rung in range(int(anchor.min()) - _BELOW, top + _WINDOW - _BELOW):
+            place = np.clip(rung - anchor + _BELOW + 1, 0, _WINDOW + 1).astype(np.intp)
+            frequency = (self.lowest * _RUNG**rung) ** (1 / self.alpha)
+            weights[frequency] = np.where(anchor > top, np.float32(np.nan), padded[place, slot])
+        return weights, self._by_alpha[slot]
 
     def influence(self, y: Array, scale: Array) -> tuple[Array, Array]:
         """For projections `y` (pairs, n): the influence on log scale, and its derivative in the assumed alpha."""
-        base = self.lowest * scale**self.alpha
-        decay = base * _RUNG ** np.maximum(np.ceil(np.log(_ANCHOR / base) / np.log(_RUNG)), _BELOW)
+        decay = self._anchors(scale)[1]
         slot = self._bin(decay)
         # Single precision is ample for a standard error, and its cosine is several times faster.
         z = np.clip(y / scale[:, None], -1e6, 1e6).astype(np.float32)

@@ -15,6 +15,7 @@ from stablets.distributions.elliptical import to_correlation
 from stablets.estimators.elliptical import gaps
 from stablets.estimators.elliptical.estimate import EllipticalEstimate, Influence
 from stablets.estimators.elliptical.margins import Margins
+from stablets.estimators.elliptical.products import Term, pair_variances
 from stablets.support.types import Array
 
 _MOST_PASSES = 300
@@ -98,12 +99,22 @@ class Shrinkage(EllipticalEstimate):
 
         def entries(i: Array, j: Array) -> Array:
             of_correlation = s[i] * s[j] - correlation[i, j, None] * (s[i] ** 2 + s[j] ** 2) / 2
+            both = present[i] & present[j]
+            of_correlation -= ((of_correlation * both).sum(axis=1) / np.maximum(both.sum(axis=1), 1))[:, None]
             if patterns:
-                of_correlation = gaps.over_all(of_correlation, present[i] & present[j])
+                of_correlation = gaps.over_all(of_correlation, both)
             of_scales = self.dispersion[i, j, None] * (by_log_scale[i] + by_log_scale[j])
             return of_scales + (scale[i] * scale[j])[:, None] * of_correlation
 
-        return Influence(by_alpha, by_loc, entries)
+        def off_diagonal() -> Array:
+            lower = np.tril_indices(dim, -1)
+            ones = np.ones((1, s.shape[1]))
+            own = by_log_scale - s**2 / 2
+            weight = correlation[lower]
+            terms = [Term(np.ones(weight.size), s, s), Term(weight, own, ones), Term(weight, ones, own)]
+            return pair_variances(terms, dim) * np.outer(scale, scale)[lower] ** 2
+
+        return Influence(by_alpha, by_loc, entries, None if patterns else off_diagonal)
 
 
 def fit(rows: Array, margins: Margins) -> Shrinkage:

@@ -16,6 +16,8 @@ class Coordinates:
     """The free parameters, transformed so that the constraints become bounds.
 
     Lag polynomials move by their partial autocorrelations, omega by its log, and asym by arch + asym.
+    A lone garch coefficient b moves by -log(1 - b), and omega and the news are then taken over 1 - b, which
+    straightens the ridge between them. `is_box` says whether the bounds are all the constraints.
     A block with a fixed member or a missing lag moves as it is, and steps that break its constraint are refused.
     """
 
@@ -35,7 +37,13 @@ class Coordinates:
         self._logged = logged[self.free[logged]]
         # Where those in logs are among the free ones.
         self.in_logs = np.cumsum(self.free)[self._logged] - 1
+        scale = np.concatenate([at.omega, at.arch, at.asym])
+        self._memory = at.garch[:1] if layout.garch == 1 and self.free[[*scale, *at.garch]].all() else at.garch[:0]
+        self._shares = scale
+        lags = sum(part.size for part, _ in self._partials)
+        self.is_box = lags == self.free[[*at.ar, *at.ma]].sum() and layout.garch <= 1
         low, high = self._bounds()
+        high[self._memory] = -np.log1p(-_EDGE)
         self._least = low[self._logged]
         self._most = high[self._logged]
         low[logged] = np.log(low[logged])
@@ -68,6 +76,7 @@ class Coordinates:
         part.ma[:] = 0.4
         part.omega[:] = 2.0
         part.garch[:] = 0.3
+        reach[self._memory] = 1.0
         part.shape[:] = self.layout.law.reach
         return reach
 
@@ -76,8 +85,11 @@ class Coordinates:
         x = params.copy()
         for part, sign in self._partials:
             x[part] = polynomials.to_partials(sign * params[part])
-        x[self._logged] = np.log(params[self._logged])
         x[self._asym] += params[self._asym - self.layout.arch]
+        for b in params[self._memory]:
+            x[self._shares] /= 1 - b
+            x[self._memory] = -np.log1p(-b)
+        x[self._logged] = np.log(x[self._logged])
         return x[self.free]
 
     def decode(self, x: Array) -> tuple[Array, Array]:
@@ -96,4 +108,11 @@ class Coordinates:
         if self._asym.size:
             params[self._asym] -= params[self._asym - self.layout.arch]
             jacobian[self._asym, self._asym - self.layout.arch] = -1
+        for memory in params[self._memory]:
+            rest = np.exp(-memory)
+            params[self._memory] = -np.expm1(-memory)
+            params[self._shares] *= rest
+            jacobian[self._shares] *= rest
+            jacobian[self._shares, self._memory] = -params[self._shares]
+            jacobian[self._memory, self._memory] = rest
         return params, jacobian[:, self.free]

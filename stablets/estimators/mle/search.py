@@ -13,6 +13,7 @@ from stablets.numerics.optimize import Maximum, Point, maximize
 from stablets.support.types import Array
 
 _WIDENINGS = 8
+_LAST_GAIN = 4e-4  # such a step is a fiftieth of a standard error, and lands within about 1e-4 of one
 
 
 def search(likelihood: Likelihood, coordinates: Coordinates, start: Array | None) -> Maximum:
@@ -52,7 +53,7 @@ def _climb(likelihood: Likelihood, coordinates: Coordinates, start: Array) -> Ma
 
     def objective(x: Array) -> Point | None:
         params, jacobian = coordinates.decode(x)
-        point = None if layout.violation(params) else likelihood.totals(params)
+        point = likelihood.totals(params) if coordinates.is_box or not layout.violation(params) else None
         if point is None:
             return None
         gradient = point.gradient @ jacobian
@@ -61,7 +62,9 @@ def _climb(likelihood: Likelihood, coordinates: Coordinates, start: Array) -> Ma
         return replace(point, gradient=gradient, hessian=hessian)
 
     for _ in range(_WIDENINGS):
-        found = maximize(objective, coordinates.encode(start), coordinates.low, coordinates.high, coordinates.reach)
+        first = coordinates.encode(start)
+        last_gain = _LAST_GAIN if coordinates.is_box else 0.0
+        found = maximize(objective, first, coordinates.low, coordinates.high, coordinates.reach, last_gain=last_gain)
         if found is not None:
             return found
         # An observation is out of the law's reach.

@@ -7,8 +7,11 @@ import numpy as np
 from stablets.estimators.mle.likelihood import Likelihood
 from stablets.estimators.mle.mean_starts import mean_candidates
 from stablets.estimators.mle.recursions import Residuals, Scales
-from stablets.numerics.polynomials import lagged, recurse
+from stablets.numerics.polynomials import continue_recursion, lagged
 from stablets.support.types import Array
+
+_MEMORIES = np.array([0.5, 0.8, 0.91, 0.96])
+_SHARES = np.array([0.05, 0.4, 0.65, 0.85, 0.97, 0.999])
 
 
 def candidates(likelihood: Likelihood, fixed: Array) -> list[Array]:
@@ -46,24 +49,34 @@ def _complete(problem: Likelihood, params: Array, fixed: Array) -> Array:
 def _scale_start(problem: Likelihood, e: Array, params: Array) -> None:
     """Set omega, arch and garch from a grid of memories and of shares for news, by a Student t loss."""
     layout = problem.layout
-    part = problem.layout.split(params)
+    part = layout.split(params)
     size = np.abs(e) ** layout.power
-    best = np.inf
     before = problem.start**layout.power
-    shares = np.array([0.05, 0.4, 0.8, 0.97, 0.999])
     news = sum(lagged(size, lag, before) for lag in range(1, layout.arch + 1)) / layout.arch
-    for memory in (0.5, 0.8, 0.92) if layout.garch else (0.0,):
-        smooth = recurse(np.array([memory]), news + memory * before / (1 - memory) * np.eye(1, e.size)[0])
-        typical = np.median(smooth) or 1.0
-        levels = 1 - shares[:, None] + shares[:, None] * (smooth / typical)
-        squares = (size / levels) ** (2 / layout.power)
-        widths = np.maximum(np.median(squares[:, :: 1 + e.size // 500], axis=1), 1e-30)
-        losses = 2 * np.log1p(squares / (5 * widths[:, None])).mean(axis=1) + np.log(widths) / 2
-        losses += np.log(levels).mean(axis=1) / layout.power
-        i = losses.argmin()
-        if losses[i] < best:
-            best = losses[i]
-            unit = widths[i] ** (layout.power / 2)
-            part.omega[:] = unit * (1 - shares[i]) * (1 - memory)
-            part.arch[:] = unit * shares[i] / typical / layout.arch
-            part.garch[:] = memory / max(layout.garch, 1)
+    memories = _MEMORIES if layout.garch else np.zeros(1)
+    smooth = np.array([continue_recursion(np.array([m]), np.array([before / (1 - m)]), news) for m in memories])
+    sparse = slice(None, None, 1 + e.size // 300)
+    typical = _medians(smooth[:, sparse])
+    typical[typical == 0] = 1
+
+    # Single precision is ample for choosing among the points of a grid, and its log is several times faster.
+    relative = np.minimum(smooth / typical[:, None], 1e15).astype(np.float32)
+    shares = _SHARES[:, None].astype(np.float32)
+    levels = 1 - shares + shares * relative[:, None]
+    with np.errstate(over="ignore"):
+        squares = np.minimum(size, 1e15).astype(np.float32) / levels
+        if layout.power != 2:
+            squares **= 2 / layout.power
+        widths = np.maximum(_medians(squares[..., sparse]), 1e-15)
+        losses = 2 * np.log(squares + 5 * widths[..., None]).mean(axis=-1) - 1.5 * np.log(widths)
+    losses += np.log(levels).mean(axis=-1) / layout.power
+    i, j = np.unravel_index(losses.argmin(), losses.shape)
+    rough = 1 - _SHARES[j] + _SHARES[j] * smooth[i, sparse] / typical[i]
+    unit = max(_medians(size[sparse] / rough), 1e-30)
+    part.omega[:] = unit * (1 - _SHARES[j]) * (1 - memories[i])
+    part.arch[:] = unit * _SHARES[j] / typical[i] / layout.arch
+    part.garch[:] = memories[i] / max(layout.garch, 1)
+
+
+def _medians(rows: Array) -> Array:
+    return np.sort(rows, axis=-1)[..., rows.shape[-1] // 2]

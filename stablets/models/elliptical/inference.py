@@ -10,6 +10,7 @@ from stablets.estimators.elliptical.estimate import EllipticalEstimate, Influenc
 from stablets.support.types import Array
 
 ON_COMPLETE_ROWS = ("mle", "moments")  # the methods that have no use for a row with a gap
+_PRODUCTS_FROM = 100  # columns, from which all the entries' variances come at once
 _CELLS = 50_000  # of influence at a time
 
 
@@ -57,5 +58,15 @@ class Inference:
 
     def variances(self, which: Array) -> Array:
         """The diagonal of `cov`, in bounded memory."""
-        sums = [(self._effects(part) ** 2).sum(axis=1) for part in self._blocks(which)]
-        return np.concatenate(sums) / self.rows.shape[1] ** 2
+        n = self.rows.shape[1]
+        out = np.full(which.size, np.nan)
+        dim = len(self.matrix)
+        if dim >= _PRODUCTS_FROM and which.size > dim**2 / 20 and self._influence.off_diagonal is not None:
+            known = np.full(1 + dim + dim * (dim + 1) // 2, np.nan)
+            with np.errstate(all="ignore"):
+                known[1 + dim :][np.not_equal(*self._triangle)] = self._influence.off_diagonal() / n
+            out = known[which]
+        rest = ~(out > 0)
+        sums = [(self._effects(part) ** 2).sum(axis=1) for part in self._blocks(which[rest])]
+        out[rest] = np.concatenate(sums) / n**2
+        return out

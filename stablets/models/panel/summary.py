@@ -13,6 +13,7 @@ from stablets.estimators.elliptical.dynamic import DynamicEstimate
 from stablets.models import codifference
 from stablets.models.elliptical import summary as joint
 from stablets.models.filter import Filter
+from stablets.models.residual_tests import residual_tests
 from stablets.models.results import coefficient_table
 from stablets.tables.report import Cell, Table, frame_table, header_table, range_table
 
@@ -51,9 +52,7 @@ def body(
 
 
 def _filters(filters: dict[Hashable, Filter], alpha: float) -> tuple[list[Table], list[str]]:
-    found = codifference.residual_tests(
-        [f.std_resid for f in filters.values()], [f.arma_terms for f in filters.values()]
-    )
+    found = residual_tests([f.std_resid for f in filters.values()], [f.arma_terms for f in filters.values()])
     rows = [(lags, test.statistic, float(test.df), test.pvalue) for lags, test in found]
     tests = pd.DataFrame(rows, pd.Index(list(filters), tupleize_cols=False), ["lags", "Q", "df", "Prob(Q)"])
     notes = []

@@ -22,6 +22,7 @@ from stablets.models.data.data import Data
 from stablets.models.data.regressors import check_regression
 from stablets.models.filter import NEEDS_EXOG, Filter
 from stablets.models.prediction import NoVarianceError
+from stablets.models.residual_tests import residual_test, test_facts
 from stablets.models.results import HasLikelihood, Results, fixed_notes
 from stablets.models.series import bootstrap
 from stablets.models.series import summary as layout
@@ -336,12 +337,12 @@ class SeriesResults(HasLikelihood, Results["TimeSeriesModel"], Forecasting):
     def summary(self, alpha: float = 0.05) -> Report:
         """The estimates, the roots, the implied mean and the residual portmanteau test."""
         dynamics = self.forecaster
-        lags, test = codifference.residual_test(self._used_residuals, self._arma_terms)
+        lags, test = residual_test(self._used_residuals, self._arma_terms)
         facts, notes = layout.law_facts(dynamics)
         top = header_table(
             layout.title(dynamics), layout.model_facts(self.model), {"No. Observations": self.nobs, **self._criteria()}
         )
-        tables = [top, self._coefficients(alpha), header_table("", codifference.test_facts(lags, test), facts)]
+        tables = [top, self._coefficients(alpha), header_table("", test_facts(lags, test), facts)]
         if self.arroots.size or self.maroots.size:
             tables.append(layout.roots_table(self.arroots, self.maroots))
         notes += layout.mean_notes(dynamics)
