@@ -28,12 +28,13 @@ _WRITTEN = [
     r"(?P<year>\d{4})[- ]?q(?P<quarter>[1-4])",
 ]
 _COMPACT = [
-    rf"(?P<year>(?:1[89]|2[01])\d\d)(?P<month>[01]\d)(?P<day>[0-3]\d){_TIME}",
-    r"(?P<year>(?:1[89]|2[01])\d\d)(?P<month>0[1-9]|1[0-2])",
+    rf"(?P<year>(?:1[89]|2[01])\d\d)(?P<month>[01]\d)(?P<day>[0-3]\d)(?:\.0)?{_TIME}",
+    r"(?P<year>(?:1[89]|2[01])\d\d)(?P<month>0[1-9]|1[0-2])(?:\.0)?",
 ]
 # Plain numbers are dates only under a header that says so.
-_COUNTED = [r"(?P<year>(?:1[89]|2[01])\d\d)", r"(?P<serial>[1-6]\d{4})(?:\.0+)?", r"(?P<epoch>\d{9,10})(?:\d{3})?"]
-DATE_HEADER = re.compile(r"dat(e|um|a)|fecha|time|day|month|year|period|^dt$", re.IGNORECASE)
+EPOCH = r"(?P<epoch>\d{9,10})(?:\d{3}){0,3}(?:\.\d+)?"
+_COUNTED = [r"(?P<year>(?:1[89]|2[01])\d\d)", r"(?P<serial>[1-6]\d{4})(?:\.0+)?", EPOCH]
+DATE_HEADER = re.compile(r"dat(e|um|a)|fecha|time|day|month|year|period|^dt$|caldt|日付|日期|дата", re.IGNORECASE)
 
 
 def _matches(cells: pd.Series, patterns: list[str]) -> pd.Series:
@@ -71,6 +72,9 @@ def is_date(cells: pd.Series, patterns: list[str]) -> pd.Series:
 
 def parse(cells: pd.Series, patterns: list[str], dayfirst: bool | None) -> pd.Series:
     """Timestamps by row. A month, quarter or year stands for its last day; daily data loses its time of day."""
+    distinct = cells.drop_duplicates()
+    if len(distinct) < len(cells):  # long files repeat each date many times
+        return cells.map(parse(distinct, patterns, dayfirst).set_axis(distinct))
     left = cells.str.lower()
     found = []
     for pattern in patterns:
@@ -94,12 +98,18 @@ def parse(cells: pd.Series, patterns: list[str], dayfirst: bool | None) -> pd.Se
     return _with_times(days, parts) if parts["time"].nunique() > 1 else days
 
 
+def four_digits(year: pd.Series) -> pd.Series:
+    """A year of two digits is the latest such year up to the next."""
+    in_this_century = year + 2000
+    short = in_this_century.where(in_this_century <= pd.Timestamp.now().year + 1, year + 1900)
+    return year.where(year >= 100, short)
+
+
 def _days(parts: pd.DataFrame, dayfirst: bool) -> pd.Series:
     def numbers(name: str) -> pd.Series:
         return pd.to_numeric(parts[name], errors="coerce")
 
-    year = numbers("year")
-    year = year.where(year >= 100, year + 2000 - 100 * (year + 2000 > pd.Timestamp.now().year + 1))
+    year = four_digits(numbers("year"))
     month = numbers("month").fillna(parts["month"].map(lambda text: _MONTHS.get(str(text)[:3])).astype(float))
     month = month.fillna(numbers("second" if dayfirst else "first")).fillna(3 * numbers("quarter")).fillna(12)
     day = numbers("day").fillna(numbers("first" if dayfirst else "second"))

@@ -1,140 +1,173 @@
-"""Which columns of a table are series, and whether they hold prices or returns."""
+"""Which columns of a table are series: by their headers, and where those say nothing, by their numbers."""
 
 from __future__ import annotations
 
-import re
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from stablets.reading import values
+from stablets.reading import headers, relations, values
+from stablets.reading.cells import check_series
+from stablets.reading.headers import BEST_FIRST, Role, words
+from stablets.reading.notes import ASK_COLUMNS, Notes, listed
 from stablets.reading.table import RawTable
 
-_ROLES = {
-    "adjusted": "adj close|adjclose|adjusted close|adjustedclose|adjusted|close adj|adj price|adjusted price",
-    "close": "close|close last|closing|closing price|close price|last|last price|px last|schluss|schlusskurs|zuletzt",
-    "price": "price",
-    "volume": "(?:adj |total |px |share )?(?:vol|volume|volumen|turnover|shares traded)",
-    "other": "(?:adj |px )?(?:open|high|low)(?: price)?|dividends?|stock splits|capital gains|open ?int(?:erest)?",
-}
-_ROLE = re.compile("(?:(?P<ticker>.+?) )??(?:" + "|".join(f"(?P<{k}>{v})" for k, v in _ROLES.items()) + ")")
-BEST_FIRST = ("adjusted", "close", "price")
-_ASK_KIND = 'pass kind="prices" or kind="returns" (--kind), or choose others with columns= (--columns)'
+# Of CRSP's and Compustat's columns, the best first. A return has the dividends in it, and no jump at a split.
+_VENDOR_FIELDS = ("ret", "dlyret", "mthret", "retx", "prc", "dlyprc", "mthprc", "prccd", "prccm")
+_VENDOR_SIGNS = {*headers.LASTING_NUMBERS, "prc", "dlyprc", "mthprc", "prccd", "prccm"}
 
 
 @dataclass(frozen=True)
 class Column:
-    """`name` is what the series will be called; `role` is what its header says it is, if anything."""
+    """`name` is what the series will be called; `role` is what its header or its numbers say it is, if anything."""
 
     position: int
     header: str
     ticker: str
-    role: str
+    role: Role
     name: str
 
-
-def _words(text: str) -> str:
-    return " ".join(re.sub(r"[\W_]+", " ", text).lower().split())
+    @property
+    def label(self) -> str:
+        """What a message calls it."""
+        return self.header or self.name
 
 
 def describe(table: RawTable, stem: str) -> list[Column]:
     """Each column with its role. A bare field such as "Close" is named after the file."""
     found = []
-    for position, (header, ticker) in enumerate(table.headers):
-        match = _ROLE.fullmatch(_words(header))
-        role = next((k for k in _ROLES if match and match[k]), "")
-        if role == "volume" and table.body.iloc[:2_000, position].str.match(r"-[\d.]").any():
-            # the returns of a "Low Vol" portfolio
-            match = None
-            role = ""
-        if match and match["ticker"] and not ticker:
-            # "AAPL.Close" names its ticker by as many words as the match has.
-            count = len(match["ticker"].split())
-            prefix = re.match(rf"(?:[\W_]*[^\W_]+){{{count}}}", header)
-            ticker = prefix.group() if prefix else ""
-        alone = len(table.headers) == 1
-        name = (ticker or stem) if role else header or (stem if alone else f"{stem}_{position + 1}")
-        found.append(Column(position, header, ticker, role, f"{name} {ticker}" if ticker and not role else name))
-    # "Low" and "Price" are fields only among other fields: alone they may name a portfolio or a stock.
-    tickers = [c.ticker for c in found if c.role]
-    doubtful = [
-        c
-        for c in found
-        if tickers.count(c.ticker) == 1 and (c.role == "other" or (c.role == "price" and len(found) > 1))
-    ]
-    if not any(c.role in BEST_FIRST for c in found) and sum(c.role == "other" for c in found) < 3:
-        doubtful += [c for c in found if c.role == "other" and not any(_words(d.header) == "open" for d in found)]
-    return [Column(c.position, c.header, "", "", c.header) if c in doubtful else c for c in found]
+    for count, (position, (header, ticker)) in enumerate(table.headers.items(), start=1):
+        role, prefix = headers.field_of(header)
+        if role == Role.VOLUME and table.sample[position].str.match(r"-[\d.]").any():
+            role = Role.NONE  # the returns of a "Low Vol" portfolio
+        if role:
+            ticker = ticker or prefix
+            name = ticker or stem
+        else:
+            name = header or (stem if len(table.headers) == 1 else f"{stem}_{count}")
+            name = f"{name} {ticker}" if ticker else name
+        found.append(Column(position, header, ticker, role, name))
+    doubtful = _not_fields(found)
+    return [Column(c.position, c.header, "", Role.NONE, c.header) if c in doubtful else c for c in found]
 
 
-def default_choice(table: RawTable, columns: list[Column], notes: list[str]) -> list[Column]:
-    """For each ticker its adjusted close, else its close; in a table without fields, every column of numbers."""
-    fields = [c for c in columns if c.role in BEST_FIRST]
+def _not_fields(found: list[Column]) -> set[Column]:
+    """ "Low" and "Price" are fields only among other fields: alone they may name a portfolio or a stock."""
+    fields = Counter(c.ticker for c in found if c.role)
+    lone_roles = (Role.OTHER, Role.PRICE) if len(found) > 1 else (Role.OTHER,)
+    doubtful = {c for c in found if fields[c.ticker] == 1 and c.role in lone_roles}
+    others = {c for c in found if c.role == Role.OTHER}
+    has_close = any(c.role in BEST_FIRST for c in found)
+    if not has_close and len(others) < 3 and not any(words(c.header) == "open" for c in found):
+        doubtful |= others
+    return doubtful
+
+
+def is_vendor(columns: list[Column]) -> bool:
+    """Whether the headers are those of CRSP or Compustat."""
+    return any(words(c.header) in _VENDOR_SIGNS for c in columns)
+
+
+def default_choice(table: RawTable, columns: list[Column], stem: str, decimal: str, notes: Notes) -> list[Column]:
+    """For each ticker its adjusted close, else its close; in a table without fields, every column that is an asset."""
+    if is_vendor(columns):
+        by_header = {words(c.header): c for c in columns}
+        if best := next((name for name in _VENDOR_FIELDS if name in by_header), None):
+            return [by_header[best]]
+    closes = _closes(table, columns)
+    if any(not c.ticker for c in closes) or any(c.ticker and not c.role for c in columns if closes):
+        return closes
+    plain = [c for c in columns if not c.role]
+    check_series(len(closes) + len(plain) - 1)
+    numeric = [c for c in plain if _holds_numbers(table, c, len(columns))]
+    if closes:
+        return sorted(closes + numeric, key=lambda c: c.position)
+    kept = set(numeric)
+    for column in columns:
+        if column not in kept and column.role != Role.OTHER:
+            notes.add(f"column {column.label!r} holds neither prices nor returns, and was left out")
+    fields = [c for c in columns if c.role == Role.OTHER]
+    chosen = _by_numbers(table, numeric + fields, stem, decimal, notes)
+    if fields and not all(c.role == Role.CLOSE for c in chosen):
+        raise ValueError(f"there is no close among {listed([c.header for c in columns])}; {ASK_COLUMNS}")
+    return chosen
+
+
+def _closes(table: RawTable, columns: list[Column]) -> list[Column]:
+    by_ticker: dict[str, list[Column]] = {}
+    for column in columns:
+        if column.role in BEST_FIRST:
+            by_ticker.setdefault(column.ticker, []).append(column)
+    check_series(len(by_ticker))
     chosen = []
-    for ticker in dict.fromkeys(c.ticker for c in fields):
-        own = [c for c in fields if c.ticker == ticker]
-        filled = [c for c in own if not values.is_missing(table.body.iloc[:, c.position]).all()] or own
-        best = min(filled, key=lambda c: BEST_FIRST.index(c.role))
-        chosen += [c for c in filled if c.role == best.role]
-    if not fields and any(c.role == "other" for c in columns):
-        raise ValueError(f"there is no close among {[c.header for c in columns]}; choose with columns= (--columns)")
-    one_asset = any(not c.ticker for c in chosen) or any(c.ticker and not c.role for c in columns)
-    for column in columns if not one_asset else ():
-        cells = table.body.iloc[:: 1 + len(table.body) // 200, column.position]
-        present = cells[~values.is_missing(cells)]
-        counts_rows = len(columns) > 1 and _counts_rows(table.body.iloc[:50, column.position])
-        if column.role == "" and not counts_rows and 2 * values.is_number(present).sum() >= len(present):
-            chosen.append(column)
-        elif column.role in ("", "volume") and not fields:
-            notes.append(
-                f"column {column.header or column.position + 1!r} holds neither prices nor returns, and was left out"
-            )
+    for own in by_ticker.values():
+        if len(own) > 1:
+            own = [c for c in own if not values.is_missing(table.sample[c.position]).all()] or own
+        best = min((c.role for c in own), key=BEST_FIRST.index)
+        alike = [c for c in own if c.role == best]
+        # Beside a close, "Last" is the last trade.
+        chosen += [c for c in alike if not words(c.header).startswith("last")] or alike
     return sorted(chosen, key=lambda c: c.position)
 
 
-def _counts_rows(cells: pd.Series) -> bool:
-    steps = np.diff(pd.to_numeric(cells.to_numpy(dtype=object), errors="coerce"))
-    return steps.size > 1 and bool((np.abs(steps) == 1).all())
+def _holds_numbers(table: RawTable, column: Column, width: int) -> bool:
+    cells = table.sample[column.position]
+    numbers = pd.to_numeric(table.latest[column.position].to_numpy(), errors="coerce")
+    if width > 1:
+        counts_rows = numbers.size > 2 and (np.abs(np.diff(numbers)) == 1).all()
+        is_whole = (numbers % 1 == 0).all()
+        name = words(column.header)
+        is_label = headers.IDENTIFIER.fullmatch(name) and (numbers == numbers[0]).all()
+        is_calendar = any(pattern.fullmatch(name) for pattern in headers.CALENDAR.values())
+        if counts_rows or (is_whole and (is_label or is_calendar)):
+            return False
+    if not np.isnan(numbers).any():
+        return True
+    present = cells[~values.is_missing(cells)]
+    return bool(2 * values.is_number(present).sum() >= len(present))
+
+
+def _by_numbers(table: RawTable, columns: list[Column], stem: str, decimal: str, notes: Notes) -> list[Column]:
+    """Without the columns that only repeat or accompany another."""
+    if not 1 < len(columns) <= relations.MOST_COLUMNS:
+        return columns
+    known = {c.position: c for c in sorted(columns, key=lambda c: c.position)}
+    frame = pd.DataFrame({k: values.loosely(table.latest[k], decimal) for k in known})
+    derived = relations.derived(frame)
+    if bars := relations.bars(frame, set(derived.values())):
+        return _closes_of(bars, frame, known, stem, notes)
+    reasons = {k: f"a lag or a change of {known[source].label!r}" for k, source in derived.items()}
+    reasons |= dict.fromkeys(relations.volumes(frame), "a volume")
+    for k, reason in reasons.items():
+        notes.add(f"column {known[k].label!r} looks like {reason}, and was left out; columns= (--columns) can take it")
+    return [c for k, c in known.items() if k not in reasons]
+
+
+def _closes_of(
+    bars: list[relations.Bar], frame: pd.DataFrame, known: dict[int, Column], stem: str, notes: Notes
+) -> list[Column]:
+    outside = [k for k in relations.positive(frame) if not any(k in bar.members for bar in bars)]
+    chosen = []
+    for bar in bars:
+        if bar.close is None or known[bar.close].role == Role.OTHER:
+            labels = listed([known[k].label for k in sorted(bar.members)])
+            raise ValueError(
+                f"{labels} are the prices of one asset, but which is its close cannot be told; {ASK_COLUMNS}"
+            )
+        close = known[relations.adjusted_close(frame, bar.close, outside)]
+        name = close.ticker or (stem if len(bars) == 1 else close.name)
+        chosen.append(replace(close, role=Role.CLOSE, name=name))
+        notes.add(f"the columns are a price bar, of which {known[close.position].label!r} was taken as the close")
+    return sorted(chosen, key=lambda c: c.position)
 
 
 def named_choice(columns: list[Column], defaults: list[Column], wanted: str) -> list[Column]:
     """The columns that `wanted` names, by series or by header; an exact spelling wins over another case."""
     for fold in (str, str.casefold):
-        by_header = [c for c in columns if fold(wanted) in (fold(c.header), fold(f"{c.header} {c.ticker}"))]
-        if found := [c for c in defaults if fold(c.name) == fold(wanted)] or by_header:
-            return found
+        by_name = [c for c in defaults if fold(c.name) == fold(wanted)]
+        by_header = [c for c in columns if fold(wanted) in (fold(c.label), fold(f"{c.header} {c.ticker}"))]
+        if by_name or by_header:
+            return by_name or by_header
     return []
-
-
-def kind_of(column: Column, numbers: pd.Series, cells: pd.Series) -> str:
-    """Prices or returns: from the header if it says, else from the signs and the persistence."""
-    x = numbers.dropna()
-    if column.role in ("adjusted", "close", "other") and (x > 0).mean() > 0.8:
-        return "prices"
-    ranks = x.rank()
-    memory = ranks.autocorr() if len(x) > 3 and ranks.iloc[1:].nunique() > 1 and ranks.iloc[:-1].nunique() > 1 else 0.0
-    in_percent = cells.iloc[:200].str.endswith("%").any()
-    short = len(x) < 30
-    near_one = 0.8 < x.median() < 1.25  # gross returns look like this
-    calm = short and not near_one and x.quantile(0.9) < 2 * x.quantile(0.3)
-    if (
-        (x > 0).mean() >= 0.8
-        and not in_percent
-        and (memory > (0.8 if short and near_one else 0.6) or calm or column.role == "price")
-    ):
-        return "prices"
-    if (x < 0).any() and (x < 0).mean() >= 0.15 and (memory < 0.8 or short):
-        return "returns"
-    if re.search(r"\b(ret|returns?|change)\b", _words(column.header)) and (memory < 0.6 or short) and not near_one:
-        return "returns"
-    raise ValueError(
-        f"it is ambiguous whether column {column.header or column.name!r} holds prices or returns; {_ASK_KIND}"
-    )
-
-
-def refuse_mixed(kinds: dict[str, str]) -> None:
-    """Prices beside returns are more often a misreading than intended."""
-    if len(set(kinds.values())) > 1:
-        prices, returns = (next(n for n, k in kinds.items() if k == kind) for kind in ("prices", "returns"))
-        raise ValueError(f"{prices!r} looks like prices and {returns!r} like returns; {_ASK_KIND}")

@@ -4,48 +4,44 @@ from __future__ import annotations
 
 import os
 import warnings
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from stablets.dates.labels import label_text
-from stablets.reading import columns as choosing
-from stablets.reading import values
-from stablets.reading.cells import PartlyRead, read_grid
-from stablets.reading.columns import Column
-from stablets.reading.table import find_table
+from stablets.reading import kinds, relations
+from stablets.reading.cells import check_series
+from stablets.reading.notes import ASK_COLUMNS, Notes, ReadingWarning, listed
+from stablets.reading.series import FileReader, FileSeries, Options
 from stablets.support import checks, limits
+from stablets.support.types import FilePath
 
-
-@dataclass(frozen=True, eq=False)
-class _Series:
-    path: Path
-    column: Column
-    numbers: pd.Series
-    kind: str
-    asked_as: int
+_ASK_OUTER = 'join="outer" (--join outer) keeps each series\' own history'
+_LONG_GAP = 20  # rows
 
 
 def read_returns(
-    path_or_paths: Any,
+    path_or_paths: FilePath | Iterable[FilePath],
     *,
-    columns: Any = None,
-    kind: str = "auto",
+    columns: Hashable | Iterable[Hashable] | None = None,
+    kind: Literal["auto", "prices", "returns"] = "auto",
     dayfirst: bool | None = None,
-    decimal: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    join: Literal["inner", "outer"] = "inner",
 ) -> pd.DataFrame:
-    """Read returns from files of prices or of returns: CSV, TSV or xlsx.
+    """Read returns from files of prices or of returns: text, workbooks, Stata or parquet, zipped or not.
 
-    Prices are joined on the dates that all series have, and become percent log returns. Returns keep
-    their units, and their gaps as NaN. What cannot be decided is an error that names the option to pass.
+    Prices become percent log returns. Returns keep their units, and their gaps as NaN. What cannot be decided
+    is an error that names the option to pass.
 
     Parameters
     ----------
     path_or_paths : path or list of paths
-        One file of many columns, or one for each asset.
+        One file of many series, side by side or stacked, or one for each asset.
     columns : str or list of str, optional
         Series, tickers or headers to take, in this order. By default: each asset's adjusted close, else its
         close, and never its volume; or every numeric column of a plain table.
@@ -55,11 +51,13 @@ def read_returns(
         Whether 01/02/2020 is in February, if the column does not show it.
     decimal : {".", ","}, optional
         The decimal mark, if the table does not show it.
+    join : {"inner", "outer"}
+        Whether to keep the dates that all series have, or each series' own history, with NaN where it has none.
 
     Returns
     -------
     DataFrame
-        Oldest first. Its ``attrs`` hold "kind", "sources", "rows_dropped" and "notes".
+        Oldest first. Its ``attrs`` hold "kind", "unit", "sources", "rates", "rows_dropped" and "notes".
 
     Examples
     --------
@@ -70,84 +68,54 @@ def read_returns(
     2024-01-03,9.53
     """
     checks.one_of("kind", kind, ("auto", "prices", "returns"))
+    checks.one_of("join", join, ("inner", "outer"))
     if decimal is not None:
         checks.one_of("decimal", decimal, (".", ","))
     given = [path_or_paths] if isinstance(path_or_paths, str | os.PathLike) else list(path_or_paths)
-    wanted = None if columns is None else [str(c) for c in ([columns] if np.isscalar(columns) else columns)]
+    wanted = None
+    if columns is not None:
+        is_list = isinstance(columns, Iterable) and not isinstance(columns, str)
+        wanted = [str(name) for name in columns] if is_list else [str(columns)]  # type: ignore[union-attr]
     if not given or wanted == []:
         raise ValueError("there are no files, or no columns, to read")
-    found = []
-    notes = []
-    alarms = []
-    offered = []
-    for path in (Path(p).expanduser() for p in given):
-        try:
-            series, remarks, names = _read_file(path, wanted, kind, dayfirst, decimal)
-        except ValueError as error:
-            raise ValueError(f"{path}: {error}") from None
-        found += series
-        offered += names
-        notes += [f"{path.name}: {remark}" for remark in remarks]
-        alarms += [f"{path.name}: {remark}" for remark in remarks if isinstance(remark, PartlyRead)]
-    if absent := [name for k, name in enumerate(wanted or ()) if not any(s.asked_as == k for s in found)]:
-        raise ValueError(
-            f"no column is named {absent[0]!r}; columns (--columns) can be among {list(dict.fromkeys(offered))[:60]}"
-        )
-    checks.whole_number("the number of columns", len(found), 1, limits.MAX_COLUMNS)
-    frame = _join(sorted(found, key=lambda s: s.asked_as), notes)
-    for alarm in alarms:
-        warnings.warn(alarm, UserWarning, stacklevel=2)
+    check_series(len(wanted or given))
+    notes = Notes()
+    found = _read_files([Path(path).expanduser() for path in given], Options(wanted, kind, dayfirst, decimal), notes)
+    frame = _join(_distinct_names(found), join, notes)
+    for alarm in notes.alarms:
+        warnings.warn(alarm, ReadingWarning, stacklevel=2)
     return frame
 
 
-def _read_file(
-    path: Path, wanted: list[str] | None, kind: str, dayfirst: bool | None, decimal: str | None
-) -> tuple[list[_Series], list[str], list[str]]:
-    """The chosen series, remarks on the file, and the names that could have been chosen."""
-    grid = read_grid(path)
-    table = find_table(grid, dayfirst)
-    notes = table.notes
-    described = choosing.describe(table, path.stem)
-    if wanted is None:
-        defaults = choosing.default_choice(table, described, notes)
-        chosen = [(0, column) for column in defaults]
-    else:
-        has_close = any(c.role in choosing.BEST_FIRST for c in described)
-        defaults = choosing.default_choice(table, described, []) if has_close else []
-        chosen = [(k, c) for k, name in enumerate(wanted) for c in choosing.named_choice(described, defaults, name)]
-    if decimal is None and chosen:
-        sample = table.body.iloc[:: 1 + table.body.size // 200_000]
-        decimal = values.decimal_mark(pd.concat([cells for _, cells in sample.items()]), grid.separator)
-    dated = table.dates is not None
-    index = pd.DatetimeIndex(table.dates, name="date").as_unit("us") if dated else pd.RangeIndex(len(table.body))
+def _read_files(paths: list[Path], options: Options, notes: Notes) -> list[FileSeries]:
     found = []
-    empty = []
-    for rank, column in chosen:
-        cells = table.body.iloc[:, column.position]
-        numbers = values.parse(cells, decimal or ".", column.header or column.name)
-        if numbers.isna().all():
-            empty.append(column.name)
-            continue
-        what = choosing.kind_of(column, numbers, cells) if kind == "auto" else kind
-        if what == "prices" and (bad := numbers <= 0).any():
-            row = bad.idxmax()
-            when = "" if table.dates is None else f" ({label_text(table.dates[row])})"
-            raise ValueError(
-                f"row {row}{when}: the price {cells[row]} in column {column.header or column.name!r} is not above zero"
-            )
-        found.append(_Series(path, column, numbers.set_axis(index), what, rank))
-    if (wanted and empty) or (wanted is None and not found):
-        raise ValueError(f"column {empty[0]!r} has no values" if empty else "there is no column of prices or returns")
-    if names := [c.header or c.name for _, c in chosen if c.name in empty and c.header]:
-        notes.append(f"{len(names)} column(s) have no values and were left out: {', '.join(names)}")
-    if wanted and not found:
-        notes.append("none of the columns asked for is in this file")
-    return found, notes, [c.name for c in defaults] + [c.header for c in described if c.header]
+    offered = []
+    answered = set()
+    for path in paths:
+        reader = FileReader(path, options)
+        try:
+            found += reader.read()
+            check_series(len(found))
+        except ValueError as error:
+            raise ValueError(f"{path}: {error}") from None
+        offered += reader.offered
+        answered |= reader.answered
+        notes.take(reader.notes, path.name)
+    if absent := [name for k, name in enumerate(options.wanted or ()) if k not in answered]:
+        choices = list(dict.fromkeys(offered))[:60]
+        raise ValueError(f"no column is named {absent[0]!r}; columns (--columns) can be among {choices}")
+    return sorted(found, key=lambda series: series.rank)
 
 
-def _distinct_names(found: list[_Series]) -> list[_Series]:
+def _distinct_names(found: list[FileSeries]) -> list[FileSeries]:
     """Tell series of one name apart by their headers, else their files, else their folders."""
-    for rename in (lambda s: s.column.header, lambda s: s.path.stem, lambda s: f"{s.path.parent.name}/{s.path.stem}"):
+    renamings: list[Callable[[FileSeries], str]] = [
+        lambda s: s.column.header,
+        lambda s: s.path.stem,
+        lambda s: f"{s.path.parent.name}/{s.path.stem}",
+        lambda s: f"{s.column.ticker} {s.column.header}".strip(),
+    ]
+    for rename in renamings:
         groups: dict[str, list[str]] = {}
         for s in found:
             groups.setdefault(s.column.name, []).append(rename(s))
@@ -155,26 +123,106 @@ def _distinct_names(found: list[_Series]) -> list[_Series]:
         found = [replace(s, column=replace(s.column, name=rename(s))) if s.column.name in clear else s for s in found]
     names = pd.Index([s.column.name for s in found])
     if names.has_duplicates:
-        raise ValueError(
-            f"two series are named {names[names.duplicated()][0]!r}: rename one, or choose with columns= (--columns)"
-        )
+        raise ValueError(f"two series are named {names[names.duplicated()][0]!r}: rename one, or {ASK_COLUMNS}")
     return found
 
 
-def _join(found: list[_Series], notes: list[str]) -> pd.DataFrame:
-    found = _distinct_names(found)
-    choosing.refuse_mixed({s.column.name: s.kind for s in found})
+def _side_by_side(found: list[FileSeries]) -> pd.DataFrame:
     if len({s.path for s in found}) > 1 and any(isinstance(s.numbers.index, pd.RangeIndex) for s in found):
         raise ValueError("a file without dates cannot be joined to another")
-    every = pd.concat({s.column.name: s.numbers for s in found}, axis=1, sort=True)
-    if found[0].kind == "prices":
-        kept = every.dropna()
-        frame = 100 * np.log(kept).diff().iloc[1:]
-    else:
-        by_file = {s.path: s.numbers.index for s in found}.values()
-        frame = kept = every[np.all([every.index.isin(index) for index in by_file], axis=0)].dropna(how="all")
+    index = found[0].numbers.index
+    for series in found:
+        if not index.equals(series.numbers.index):
+            index = index.union(series.numbers.index)
+    checks.whole_number("the number of dates times series", len(index) * len(found), 1, limits.MAX_CELLS)
+    values = np.full((len(found), len(index)), np.nan)
+    for row, series in zip(values, found):
+        row[index.get_indexer(series.numbers.index)] = series.numbers.to_numpy()
+    if isinstance(index, pd.DatetimeIndex):
+        index = pd.DatetimeIndex(index.to_numpy(), name="date")  # without a frequency that the union may infer
+    return pd.DataFrame(values.T, index, [s.column.name for s in found], copy=False)
+
+
+def _join(found: list[FileSeries], join: str, notes: Notes) -> pd.DataFrame:
+    kinds.refuse_mixed({s.column.name: s.kind for s in found})
+    every = _side_by_side(found)
+    are_prices = found[0].kind == "prices"
+    has_values = every.notna().any(axis=1)
+    if join == "outer":
+        is_kept = has_values
+    elif are_prices:
+        is_kept = every.notna().all(axis=1)
+    else:  # the gaps within one file stay
+        is_kept = has_values
+        for path in {s.path for s in found}:
+            dates = {id(s.numbers.index): s.numbers.index for s in found if s.path == path}.values()
+            is_kept = is_kept & np.any([every.index.isin(index) for index in dates], axis=0)
+    frame = every if is_kept.all() else every[is_kept]
+    if are_prices:
+        frame = _log_returns(frame, notes)
     if frame.empty:
-        raise ValueError(f"the series share only {len(kept)} date(s) with values, too few for a return")
-    sources = {s.column.name: {"file": str(s.path), "header": s.column.header} for s in found}
-    frame.attrs = {"kind": found[0].kind, "sources": sources, "rows_dropped": len(every) - len(kept), "notes": notes}
+        raise ValueError(_no_common_dates(every, int(is_kept.sum())))
+    _report_lost_rows(every[has_values] if not has_values.all() else every, is_kept[has_values], notes)
+    if len({s.path for s in found}) > 1 and (pair := relations.twins(frame, are_prices=False)):
+        notes.add(f"{pair[0]!r} and {pair[1]!r} have nearly identical returns, and may be one asset")
+    frame.attrs = {
+        "kind": found[0].kind,
+        "unit": _common_unit(found, notes),
+        "sources": {s.column.name: {"file": str(s.path), "header": s.column.header} for s in found},
+        "rates": [s.column.name for s in found if s.is_rate],
+        "rows_dropped": int((~is_kept).sum()),
+        "notes": notes.lines,
+    }
     return frame
+
+
+def _log_returns(prices: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """Each from its series' last price, so that a gap loses no move."""
+    returns = np.full(prices.shape[::-1], np.nan)
+    bridged = []
+    for row, (name, column) in zip(returns, prices.items()):
+        values = column.to_numpy()
+        present = np.flatnonzero(~np.isnan(values))
+        row[present[1:]] = 100 * np.diff(np.log(values[present]))
+        if np.diff(present).max(initial=0) > _LONG_GAP:
+            bridged.append(name)
+    if bridged:
+        notes.add(f"the return after a gap of over {_LONG_GAP} rows covers the whole gap, in {listed(bridged)}")
+    frame = pd.DataFrame(returns.T, prices.index, prices.columns, copy=False).iloc[1:]
+    has_values = frame.notna().any(axis=1)
+    return frame if has_values.all() else frame[has_values]
+
+
+def _no_common_dates(every: pd.DataFrame, shared: int) -> str:
+    text = f"the series share only {shared} date(s) with values, too few for a return"
+    if every.shape[1] == 1:
+        return text
+    short = every.count().loc[lambda counts: counts < len(every)].sort_values().index.tolist()
+    return f"{text}; {listed(short)} lack dates that others have: {_ASK_OUTER}, or {ASK_COLUMNS}"
+
+
+def _report_lost_rows(every: pd.DataFrame, is_kept: pd.Series, notes: Notes) -> None:
+    """Differing holidays are no news, but a lost end, start or tenth of the dates is."""
+    lost = int((~is_kept).sum())
+    ends_early = not is_kept.iloc[-1]
+    starts_late = is_kept.to_numpy().argmax() > 5
+    if not (ends_early or starts_late or lost > max(5, len(every) / 10)):
+        return
+    absent = every[~is_kept].isna()
+    culprit = absent.loc[:, absent.iloc[-1] if ends_early else absent.any()].sum().idxmax()
+    last = label_text(is_kept[is_kept].index[-1])
+    notes.alarm(
+        f"joining drops {lost:,} of {len(every):,} dates, of which {culprit!r} lacks {absent[culprit].sum():,}; "
+        f"the data then ends on {last}, and a forecast is for the period after that; {_ASK_OUTER}"
+    )
+
+
+def _common_unit(found: list[FileSeries], notes: Notes) -> str:
+    files = {s.unit: s.path.name for s in reversed(found)}
+    if len(files) == 1:
+        return found[0].unit
+    parts = " and ".join(f"{name} like {unit} returns" for unit, name in reversed(files.items()))
+    notes.alarm(
+        f"the files differ in their units: {parts.replace(' like', ' looks like', 1)}; a portfolio needs one unit"
+    )
+    return "mixed"

@@ -2,123 +2,186 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from stablets.dates import spelling
 from stablets.dates.labels import label_text
-from stablets.reading import values
-from stablets.reading.cells import Grid, PartlyRead
+from stablets.reading import dating, values
+from stablets.reading.cells import Grid
+from stablets.reading.notes import Notes
 
 _FIELDS = {"close", "adj close"}
-_UNIT = r"[(\[].*[)\]]|[%$€£]|USD|EUR|GBP|JPY|CHF|[Pp]ercent|"  # a row of these is not the header
+_TICKER_ROW = ("ticker", "symbols", "symbol")
+# A row of these is not the header.
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[%$€£¥]|USD|EUR|GBP|JPY|CHF|[-–—=_.]*|(?i:per ?cent|pct|bps?|points|pts|shares|units?|in \S+|n/?a)"
+)
+_UNIT_CORNER = re.compile(r"units?|einheit|[ymd]{1,4}[-/.][ymd]{1,4}[-/.][ymd]{1,4}", re.IGNORECASE)
+_SAMPLE_CELLS = 400_000
+_MOST_BREAKS = 1_000
 
 
 @dataclass(frozen=True, eq=False)
 class RawTable:
-    """`body` is indexed by row number, oldest date first. `headers` has (name, ticker) for each of its columns."""
+    """`rows` are numbers of the grid's rows. `headers` has (name, ticker) for each of the grid's columns in use."""
 
-    body: pd.DataFrame
-    headers: list[tuple[str, str]]
+    grid: Grid
+    rows: pd.Index
+    headers: dict[int, tuple[str, str]]
     dates: pd.Series | None
-    notes: list[str]
+
+    def text(self, position: int) -> pd.Series:
+        """One column, by row number."""
+        return self.grid.column(position).loc[self.rows]
+
+    def _some(self, rows: pd.Index) -> pd.DataFrame:
+        return self.grid.take(rows)[list(self.headers)]
+
+    @property
+    def _sample_rows(self) -> int:
+        return int(np.clip(_SAMPLE_CELLS // self.grid.width, 20, 400))
+
+    @cached_property
+    def sample(self) -> pd.DataFrame:
+        """Rows from all over the table."""
+        return self._some(self.rows[:: 1 + len(self.rows) // self._sample_rows])
+
+    @cached_property
+    def latest(self) -> pd.DataFrame:
+        """The last rows."""
+        return self._some(self.rows[-self._sample_rows :])
+
+    def in_time_order(self, rows: pd.Index, notes: Notes) -> RawTable:
+        """These rows, which must have distinct dates, oldest first."""
+        if self.dates is None:
+            notes.add("there are no dates, so the rows are taken to be oldest first")
+            return self
+        dates = self.dates.loc[rows]
+        if (twice := dates.duplicated()).any():
+            date = dates[twice].iloc[0]
+            raise ValueError(
+                f"row {twice.idxmax()}: duplicate date {label_text(date)} (also in row {(dates == date).idxmax()})"
+            )
+        if not dates.is_monotonic_increasing:
+            state = "newest first" if dates.is_monotonic_decreasing else "out of order"
+            notes.add(f"the rows were {state}, and were sorted")
+            dates = dates.sort_values()
+        return replace(self, rows=dates.index, dates=dates)
 
 
-def find_table(grid: Grid, dayfirst: bool | None) -> RawTable:
-    """Skip titles and footers; stop where another table begins."""
-    cells = grid.cells
-    notes = list(grid.notes)
-    found = ((k, p) for k in cells.columns[:12] if (p := spelling.spellings(cells[k], k == 0)))
-    date_column, patterns = next(found, (None, []))
-    others = cells if date_column is None else cells.drop(columns=date_column)
-    if others.empty:
+def find_tables(grid: Grid, dayfirst: bool | None, notes: Notes) -> list[RawTable]:
+    """The first table, or those side by side with it. Titles and footers are skipped. Rows are as in the file."""
+    top = grid.take(grid.rows[: int(np.clip(_SAMPLE_CELLS // grid.width, 60, 2_000))])
+    return [_table(grid, top, columns, dayfirst, notes) for columns in dating.blocks(top)]
+
+
+def _table(grid: Grid, top: pd.DataFrame, columns: list[int], dayfirst: bool | None, notes: Notes) -> RawTable:
+    date = dating.find(grid, top, columns)
+    others = columns if date is None else [k for k in columns if k not in date.positions]
+    if not others:
         raise ValueError("the file has dates but no values beside them")
-    if date_column is None:
-        is_data = others.apply(lambda c: values.is_number(c) | values.is_missing(c)).all(axis=1)
+    is_data = _rows_of_numbers(grid, columns) if date is None else spelling.is_date(date.text, date.patterns)
+    first = is_data.idxmax()
+    stop = _end_of_table(grid, columns, others, is_data, notes)
+    rows = is_data.index[is_data & (is_data.index <= stop)]
+    above = grid.take(is_data.index[is_data.index < first][-20:])[columns]
+    body = grid.take(rows[:: 1 + len(rows) * grid.width // _SAMPLE_CELLS])[others]
+    names = _headers(above, others, body.columns[(body != "").any()].tolist(), len(columns) < grid.width)
+    dates = None if date is None else spelling.parse(date.text[rows], date.patterns, dayfirst)
+    return RawTable(grid, rows, dict(zip(others, names)), dates)
+
+
+def _rows_of_numbers(grid: Grid, columns: list[int]) -> pd.Series:
+    is_data = pd.Series(True, grid.rows)
+    for k in columns:
+        cells = grid.column(k)
+        is_data &= values.is_number(cells) | values.is_missing(cells)
         if is_data.sum() < max(2, len(cells) / 2):
             raise ValueError(
                 "no table of dates and numbers was found (spell dates as 2020-01-31, 31/01/2020 or 31 Jan 2020)"
             )
-    else:
-        is_data = spelling.is_date(cells[date_column], patterns)
-    first = is_data.idxmax()
-    above = cells.loc[: first - 1]
-    stop = _end_of_table(cells, others, is_data, first, notes)
-    body = others.loc[first:stop][is_data.loc[first:stop]]
-    headers = _headers(above, others.columns, body)
-    if date_column is None:
-        return RawTable(body, headers, None, [*notes, "there are no dates, so the rows are taken to be oldest first"])
-    dates = spelling.parse(cells.loc[body.index, date_column], patterns, dayfirst)
-    if (twice := dates.duplicated()).any():
-        date = dates[twice].iloc[0]
-        raise ValueError(
-            f"row {twice.idxmax()}: duplicate date {label_text(date)} (also in row {(dates == date).idxmax()})"
-        )
-    if not dates.is_monotonic_increasing:
-        notes.append(
-            f"the rows were {'newest first' if dates.is_monotonic_decreasing else 'out of order'}, and were sorted"
-        )
-        dates = dates.sort_values()
-    return RawTable(body.loc[dates.index], headers, dates, notes)
+    return is_data
 
 
-def _end_of_table(cells: pd.DataFrame, others: pd.DataFrame, is_data: pd.Series, first: int, notes: list[str]) -> int:
+def _end_of_table(grid: Grid, columns: list[int], others: list[int], is_data: pd.Series, notes: Notes) -> int:
     """The last row number of the first table. Rows within it that are not data are noted, or refused."""
+    first = is_data.idxmax()
     last = is_data[is_data].index[-1]
-    skipped = []
     breaks = is_data.index[~is_data & (is_data.index > first)]
-    for row in breaks[:1_000]:
-        filled = (cells.loc[row] != "").sum()
-        beside = others.loc[row][others.loc[row] != ""]
+    if len(columns) < grid.width:  # a table beside this one may be longer
+        breaks = breaks[breaks < last]
+    cells = grid.take(breaks[:_MOST_BREAKS].insert(0, first))[columns]
+    is_narrow = (cells.loc[first] != "").sum() == 1
+    skipped = []
+    for row in breaks[:_MOST_BREAKS]:
+        beside = cells.loc[row, others][lambda text: text != ""]
         numeric = values.is_number(beside)
         words = (~numeric & ~values.is_missing(beside)).sum()
-        if (
-            words
-            and not numeric.any()
-            and (filled > 1 or (cells.loc[first] != "").sum() == 1 or words == others.shape[1])
-        ):
+        is_header = (cells.loc[row] != "").sum() > 1 or is_narrow or words == len(others)
+        if words and not numeric.any() and is_header:
             if row < last or len(breaks[breaks > row]) > 1:
-                notes.append(PartlyRead(f"another table starts near row {row}: only the first table was read"))
+                notes.alarm(f"another table starts near row {row}: only the first table was read")
             last = row
             break
-        if numeric.any() and (row < last or cells.loc[row].drop(others.columns).str.contains(r"\d").any()):
+        if numeric.any() and (row < last or cells.loc[row].drop(others).str.contains(r"\d").any()):
             shown = ", ".join(cells.loc[row].iloc[:3])
             raise ValueError(f"row {row}: {shown!r} has no readable date, or a value that is not a number")
         skipped.append(row)
     else:
-        if len(breaks) > 1_000:
+        if len(breaks) > _MOST_BREAKS:
             raise ValueError(f"row {breaks[0]}, and over 1,000 more, cannot be read as part of the table")
     if skipped:
-        notes.append(f"{len(skipped)} row(s) of text without a date were skipped, from row {skipped[0]}")
+        notes.add(f"{len(skipped)} row(s) of text without a date were skipped, from row {skipped[0]}")
     return last
 
 
-def _headers(above: pd.DataFrame, columns: pd.Index, body: pd.DataFrame) -> list[tuple[str, str]]:
+def _is_units(row: pd.Series, used: list[int]) -> bool:
+    corner = row.iloc[0]
+    if "ticker" in corner.lower():
+        return False
+    return bool(_UNIT_CORNER.fullmatch(corner)) or all(_UNIT.fullmatch(cell) for cell in row[used])
+
+
+def _lacks_corner(row: pd.Series, columns: list[int], used: list[int]) -> bool:
+    """Whether a header starts over the dates and ends one cell early, as R writes it."""
+    if len(columns) != len(row) - 1 or row.index[0] in columns or row.iloc[-1] or columns[-1] not in used:
+        return False
+    return all(row.iloc[:-1]) and not spelling.DATE_HEADER.search(row.iloc[0]) and len(columns) > 1
+
+
+def _headers(above: pd.DataFrame, columns: list[int], used: list[int], has_neighbours: bool) -> list[tuple[str, str]]:
     """The nearest row above the data that has names; yfinance has two, for the field and the ticker."""
-    used = columns[(body != "").any()]
-    named = above[columns][2 * (above[used] != "").sum(axis=1) >= max(len(used), 1)]
-    if (
-        len(named) > 1
-        and named.iloc[-1][used].str.fullmatch(_UNIT).all()
-        and "ticker" not in above.loc[named.index[-1], 0].lower()
-    ):
+    named = above[2 * (above[used] != "").sum(axis=1) >= max(len(used), 1)]
+    while len(named) > 1 and _is_units(named.iloc[-1], used):
         named = named.iloc[:-1]
     if named.empty:
         return [("", "")] * len(columns)
-    nearest = named.index[-1]
-    if (numeric := values.is_number(named.loc[nearest, used])).all() and named.loc[nearest, used].str.contains(
-        "[.,]"
-    ).any():
-        raise ValueError(f"row {nearest}: there are {numeric.sum()} value(s) but no readable date")
+    nearest = named.iloc[-1]
+    if values.is_number(nearest[used]).all() and nearest[used].str.contains("[.,]").any():
+        raise ValueError(f"row {nearest.name}: there are {len(used)} value(s) but no readable date")
+    if _lacks_corner(nearest, columns, used):
+        return [(name, "") for name in nearest.iloc[:-1]]
+    lower = nearest[columns].tolist()
     if len(named) > 1:
-        upper, lower = named.iloc[-2].tolist(), named.iloc[-1].tolist()
-        upper = pd.Series(upper).mask(lambda names: names == "").ffill().fillna("").tolist()  # merged cells
-        corners = [above.loc[row, 0].lower() for row in named.index[-2:]]
-        if corners[1] in ("ticker", "symbols", "symbol") or _FIELDS & {name.lower() for name in upper} - {
-            n.lower() for n in lower
-        }:
+        upper = _merged_cells_filled(named.iloc[-2][columns].tolist())
+        upper_corner, lower_corner = named.iloc[-2:, 0].str.lower()
+        fields_above = (_FIELDS & {name.lower() for name in upper}) - {name.lower() for name in lower}
+        if lower_corner in _TICKER_ROW or fields_above:
             return list(zip(upper, lower))
-        if corners[0] in ("ticker", "symbols") or (len(set(lower)) < len(lower) and all(upper)):
+        if upper_corner in _TICKER_ROW or (len(set(lower)) < len(lower) and all(upper)):
             return list(zip(lower, upper))
-    return [(name, "") for name in named.iloc[-1]]
+    if has_neighbours and len(above) > 1 and (above.iloc[-2] != "").sum() == 1:
+        return [(name, max(above.iloc[-2])) for name in lower]  # its title names the asset
+    return [(name, "") for name in lower]
+
+
+def _merged_cells_filled(names: list[str]) -> list[str]:
+    out = names[:1]
+    for name in names[1:]:
+        out.append(name or out[-1])
+    return out

@@ -93,15 +93,35 @@ def _spelled(cells: pd.Series, decimal: str) -> Array:
     return text.where(good, "inf").to_numpy(dtype=object).astype(float)
 
 
+def _floats(cells: pd.Series, decimal: str) -> Array:
+    """NaN for what is missing, and infinity for what is no number."""
+    text = cells.to_numpy(dtype=object)
+    numbers = np.full(len(cells), np.nan)
+    rest = text != ""
+    if decimal == ".":
+        try:
+            numbers[rest] = text[rest].astype(float)
+        except ValueError:
+            readable = np.isfinite(pd.to_numeric(text, errors="coerce"))
+            numbers[readable] = text[readable].astype(float)  # to_numeric rounds less exactly
+        rest &= ~np.isfinite(numbers)
+    if rest.any():
+        numbers[rest] = _spelled(cells[rest], decimal)
+    return np.where(np.isin(numbers, _CODES), np.nan, numbers)
+
+
+def loosely(cells: pd.Series, decimal: str) -> pd.Series:
+    """Floats, with NaN for every cell that is not a number."""
+    numbers = _floats(cells, decimal)
+    return pd.Series(np.where(np.isinf(numbers), np.nan, numbers), index=cells.index)
+
+
 def parse(cells: pd.Series, decimal: str, name: str) -> pd.Series:
     """Floats, with NaN for what is missing. Any other cell is an error that names its row."""
-    numbers = np.full(len(cells), np.nan)
-    if decimal == ".":
-        plain = pd.to_numeric(cells.to_numpy(dtype=object), errors="coerce")
-        readable = np.isfinite(plain)
-        numbers[readable] = cells.to_numpy(dtype=object)[readable].astype(float)  # to_numeric rounds less exactly
-    if (rest := np.isnan(numbers)).any():
-        numbers[rest] = _spelled(cells[rest], decimal)
+    numbers = _floats(cells, decimal)
     if (bad := np.isinf(numbers)).any():
-        raise ValueError(f"row {cells.index[bad][0]}: {cells[bad].iloc[0]!r} in column {name!r} is not a number")
-    return pd.Series(np.where(np.isin(numbers, _CODES), np.nan, numbers), index=cells.index)
+        raise ValueError(
+            f"row {cells.index[bad][0]}: {cells[bad].iloc[0]!r} in column {name!r} is not a number; mend the cell, "
+            "give the decimal mark with decimal= (--decimal), or choose others with columns= (--columns)"
+        )
+    return pd.Series(numbers, index=cells.index)

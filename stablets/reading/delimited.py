@@ -1,0 +1,145 @@
+"""Text files: their encoding and their separator."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator
+from itertools import islice, zip_longest
+
+import charset_normalizer
+
+from stablets.reading import headers
+from stablets.reading.cells import Grid, check_series, check_size
+from stablets.reading.notes import Notes
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_CODE_PAGES = ["cp1252", "cp932", "gb18030", "cp950", "cp949", "cp1251", "cp1250", "euc_jp", "cp1254", "koi8_r"]
+_BLANKS = " "
+_CHUNK_CELLS = 500_000
+_QUOTED = re.compile(r'"[^"]*"')
+
+
+def _is_valid(raw: bytes, encoding: str) -> bool:
+    decoder = codecs.getincrementaldecoder(encoding)()
+    try:
+        for start in range(0, len(raw), 2**22):
+            decoder.decode(raw[start : start + 2**22])
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _code_page(raw: bytes) -> str:
+    """A header is too short for statistics alone, so words that we know come first, and then Western text."""
+    lines = (line for line in (raw[:200_000] + raw[-5_000:]).splitlines() if not line.isascii())
+    sample = b"\n".join(islice(lines, 50))
+    known = {page: headers.count_known(sample.decode(page)) for page in _CODE_PAGES if _is_valid(sample, page)}
+    if known and max(known.values()) > known.get("cp1252", 0):
+        return max(known, key=lambda page: known[page])
+    if not re.search(rb"[\x80-\xff]{3}|(?:[\x81-\x9f][\x40-\x7e]){2}", sample):
+        return "cp1252"
+    words = b" ".join(dict.fromkeys(word for word in re.split(rb'[,;\t"\n]', sample) if not word.isascii()))
+    best = charset_normalizer.from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return "cp1252" if best is None else best.encoding
+
+
+def _encoding(raw: bytes, notes: Notes) -> str:
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and raw[:1000].count(0) > len(raw[:1000]) // 4:  # UTF-16 without its mark
+        encoding = "utf-16-le" if raw[1:1000:2].count(0) > raw[:1000:2].count(0) else "utf-16-be"
+    if _is_valid(raw, encoding):
+        return encoding
+    page = _code_page(raw)
+    notes.add(f"the text is not Unicode, and was read as {re.sub('^cp(?=125)', 'Windows-', page)}")
+    return page
+
+
+def _commonest(counts: Iterable[int]) -> tuple[int, int]:
+    return Counter(counts).most_common(1)[0]
+
+
+def _mixes_tabs_and_spaces(lines: list[str], rows: list[str]) -> bool:
+    """Whether the cells line up when split at any blank, though not at tabs alone."""
+    words, alike = _commonest(len(row.split()) for row in rows)
+    tabs, alike_by_tabs = _commonest(row.strip().count("\t") for row in rows)
+    if words == tabs + 1:
+        return alike > alike_by_tabs and not any("\t\t" in row for row in rows)
+    if any(":" in row for row in rows[-3:]):
+        return False  # the blank lies between a date and a time
+    above = [line for line in lines[:20] if line.strip() and not re.search(r"\d", line)]
+    return bool(above) and len(above[-1].split()) == words and above[-1].count("\t") != tabs
+
+
+def _separator(lines: list[str]) -> str:
+    """A comma can be a decimal mark, so any other separator that most rows of numbers have comes first."""
+    rows = [_QUOTED.sub("0", line).strip(" ") for line in lines if re.search(r"\d", line)]
+    for mark in ";\t|,":
+        if 2 * sum(mark in row.strip() for row in rows) <= len(rows):
+            continue
+        if mark == "\t" and _mixes_tabs_and_spaces(lines, rows):
+            return _BLANKS
+        # One column of decimal commas under a one-word header has no separator at all.
+        if mark == "," and "," not in lines[0] and all(re.fullmatch(r"[-+]?\d{1,3}(,\d+)?", r) for r in rows[1:]):
+            return ";"
+        return mark
+    return _BLANKS if rows and _commonest(len(row.split()) for row in rows)[0] > 1 else ","
+
+
+def _spaced(line: str) -> str:
+    """A line of cells between blanks, without a comment sign, and with a date and its time as one cell."""
+    line = " ".join(line.lstrip("%# \t").split())
+    return line if '"' in line else re.sub(r"(?<=\d\d) (?=\d\d?:\d\d)", "T", line)
+
+
+def read(raw: bytes, notes: Notes, takes_all: bool) -> Grid:
+    """The cells of delimited text. `takes_all` is as for `containers.read_grid`."""
+    encoding = _encoding(raw, notes)
+
+    def lines() -> Iterator[str]:
+        return iter(io.TextIOWrapper(io.BytesIO(raw), encoding, errors="replace"))
+
+    source = lines()
+    head = [line.rstrip("\n") for line in islice(source, 300)]
+    if any("\0" in line for line in head):
+        raise ValueError("this is not a text file, a workbook, an archive, or a Stata or parquet file")
+    if not any(line.strip() for line in head) and len(head) < 300:
+        raise ValueError("the file is empty")
+    declared = re.fullmatch(r'"?sep=(.)"?', head[0].strip(" "), re.IGNORECASE)
+    separator = declared.group(1) if declared else _separator(head + [line.rstrip("\n") for line in deque(source, 50)])
+    if takes_all and not any(headers.names_fields(line[:20_000]) for line in head[:5]):
+        check_series(_commonest(_QUOTED.sub("", line).strip().count(separator) for line in head[-5:])[0])
+
+    def prepared() -> Iterator[str]:
+        for number, line in enumerate(lines()):
+            if "\0" in line:
+                raise ValueError(f"row {number + 1} has bytes that are not text")
+            if declared and not number:
+                line = ""
+            yield _spaced(line) if separator == _BLANKS else line
+
+    widths = Counter(line.count(separator) for line in prepared())
+    width = 1 + max(widths)
+    check_size(widths.total(), width)
+    rows = csv.reader(prepared(), delimiter=separator, skipinitialspace=True)
+
+    def parts() -> Iterator[list[tuple[str, ...]]]:
+        while chunk := list(islice(rows, max(1, _CHUNK_CELLS // width))):
+            columns = list(zip_longest(*chunk, fillvalue=""))
+            if len(columns) > width:
+                raise ValueError("the text cannot be split into cells (a quotation mark is not closed)")
+            yield columns + [("",) * len(chunk)] * (width - len(columns))
+
+    try:
+        return Grid.of(parts(), separator)
+    except csv.Error as error:
+        raise ValueError(f"the text cannot be split into cells ({error})") from None

@@ -1,0 +1,41 @@
+"""What the reader has to say about a file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from stablets.support.findings import DataWarning
+
+ASK_COLUMNS = "choose with columns= (--columns)"
+
+
+class ReadingWarning(DataWarning, UserWarning):
+    """A `DataWarning` that a filter for `UserWarning` also catches."""
+
+
+@dataclass
+class Notes:
+    """`lines` has every remark, and `alarms` those that deserve a warning too."""
+
+    lines: list[str] = field(default_factory=list)
+    alarms: list[str] = field(default_factory=list)
+
+    def add(self, text: str) -> None:
+        """A harmless remark."""
+        self.lines.append(text)
+
+    def alarm(self, text: str) -> None:
+        """A remark that data was passed over, or may have been misread."""
+        self.lines.append(text)
+        self.alarms.append(text)
+
+    def take(self, other: Notes, source: str) -> None:
+        """Add the remarks on one file, under its name."""
+        self.lines += [f"{source}: {text}" for text in dict.fromkeys(other.lines)]
+        self.alarms += [f"{source}: {text}" for text in dict.fromkeys(other.alarms)]
+
+
+def listed(names: list[str], most: int = 12) -> str:
+    """Names for a message, cut short if there are many."""
+    text = ", ".join(map(repr, names[:most]))
+    return text if len(names) <= most else f"{text} and {len(names) - most:,} more"

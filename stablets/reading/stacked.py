@@ -1,0 +1,56 @@
+"""Long format: a date, an identifier and a value in each row."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from stablets.reading import headers, values
+from stablets.reading.table import RawTable
+
+_SEARCHED = 30  # columns
+
+
+def _labels(table: RawTable) -> list[int]:
+    """The columns that could identify an asset. Lasting numbers come first, as tickers change and are reused."""
+    ranks = {}
+    for position, (header, _) in list(table.headers.items())[:_SEARCHED]:
+        name = headers.words(header)
+        cells = table.sample[position]
+        if name in headers.LASTING_NUMBERS:
+            ranks[position] = 0
+        elif headers.IDENTIFIER.fullmatch(name):
+            ranks[position] = 1 if headers.TICKER.fullmatch(name) else 2
+        elif (~values.is_number(cells) & ~values.is_missing(cells)).mean() > 0.5:
+            ranks[position] = 3
+        elif cells.str.fullmatch(r"\d+").all():
+            ranks[position] = 4
+    return sorted(ranks, key=lambda position: ranks[position])
+
+
+def assets(table: RawTable) -> tuple[int, dict[str, pd.Index]] | None:
+    """The identifier's column, and each asset's rows by name; None if the table is not in long format."""
+    if table.dates is None or not table.dates.duplicated().any():
+        return None
+    repeats = table.dates.duplicated().sum()
+    for position in _labels(table):
+        labels = table.text(position).str.replace(r"^(\d+)\.0$", r"\1", regex=True)
+        is_named = bool(headers.IDENTIFIER.fullmatch(headers.words(table.headers[position][0])))
+        if not is_named and (repeats < len(labels) / 10 or labels.nunique() > len(labels) / 3):
+            continue
+        # A few dates that still repeat are a fault in one asset, which is named later.
+        left = pd.DataFrame({"date": table.dates, "label": labels}).duplicated().sum()
+        if left <= repeats / 10 and (labels != "").all():
+            groups = {str(name): rows for name, rows in labels.groupby(labels, sort=False).groups.items()}
+            return position, _by_ticker(table, position, groups)
+    return None
+
+
+def _by_ticker(table: RawTable, position: int, groups: dict[str, pd.Index]) -> dict[str, pd.Index]:
+    """Named by each asset's last ticker, where those are all there and differ."""
+    for k, (header, _) in table.headers.items():
+        if k != position and headers.TICKER.fullmatch(headers.words(header)):
+            tickers = table.text(k)
+            names = [next((t for t in reversed(tickers[rows].tolist()) if t), "") for rows in groups.values()]
+            if all(names) and len(set(names)) == len(names):
+                return dict(zip(names, groups.values()))
+    return groups
