@@ -1,71 +1,113 @@
-"""``stablets fit``: read, fit, and hand the results to the report."""
+"""``stablets fit``: the model that the flags describe, and the next period's risk."""
 
 from __future__ import annotations
 
 import argparse
-import sys
-import warnings
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from stablets.cli.report import Analysis
+from stablets.cli.analysis import Analysis
 from stablets.distributions import vectors
-from stablets.distributions.stable import Stable, weighted_sums
+from stablets.distributions.univariate import UnivariateLaw, weighted
 from stablets.models.panel.model import EllipticalARMA
+from stablets.models.panel.results import EllipticalARMAResults
 from stablets.models.series.models import StableARMA, StableGARCH
-from stablets.reading.returns import read_returns
-from stablets.storage.atomic import replacing, writable
+from stablets.models.series.results import SeriesResults
+from stablets.support.types import GARCHOrder
+from stablets.tables.report import Report, Table
+
+_LEVELS = [0.05, 0.01]
 
 
-def _check_outputs(arguments: argparse.Namespace) -> None:
-    """Before the fit, so that a mistyped path costs neither time nor an input file."""
-    taken = [Path(name).expanduser().resolve() for name in arguments.files]
-    for name in (arguments.html, arguments.save):
-        if name is not None:
-            if (target := writable(name)) in taken:
-                raise ValueError(f"{name} is already an input or an output of this command; choose another name")
-            taken.append(target)
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FitAnalysis(Analysis):
+    """The text has the input, the model and then the risk."""
+
+    command = "fit"
+
+    @property
+    def _risk_table(self) -> Table:
+        return self.risk_table("Next period's risk")
+
+    @property
+    def _weights_notes(self) -> list[str]:
+        if self.weights.tolist() == [1]:
+            return []
+        if len(self.weights) > 1 and self.weights.nunique() == 1:
+            listed = f"{self.weights.iloc[0]:.4g} each"
+        else:
+            listed = ", ".join(f"{name} {weight:g}" for name, weight in self.weights.items())
+        return [f"The risk figures are for the portfolio with weights {listed}."]
+
+    def answer(self) -> Report:
+        return Report([self._risk_table], self._weights_notes)
+
+    def data(self) -> Report:
+        return Report([self.input_table()], self.worded(self.reading_notes))
+
+    def model(self) -> Report:
+        return Report(self.model_summary.tables, self.worded(self.model_summary.notes))
+
+    def as_text(self) -> str:
+        parts = [self.data(), self.model(), self.answer()]
+        tables = [table for part in parts for table in part.tables]
+        return Report(tables, [note for part in parts for note in part.notes]).as_text()
 
 
-def _fit(
-    returns: pd.DataFrame, order: tuple[int, ...], garch: tuple[int, ...] | None, weights: Any
-) -> tuple[Any, Stable]:
-    """The results, and the portfolio's law in the next period."""
-    if returns.shape[1] > 1:
-        joint = EllipticalARMA(returns, order=order, garch=garch, missing="drop").fit()
-        return joint, joint.portfolio(weights)
-    options: dict[str, Any] = {"order": order, "missing": "drop"}
-    single = (StableGARCH(returns, garch=garch, **options) if garch else StableARMA(returns, **options)).fit()
-    return single, weighted_sums(single.get_forecast().dist(0), weights).at(0)
-
-
-def run(arguments: argparse.Namespace) -> str:
-    """Write any files asked for, and return the text for standard output."""
-    _check_outputs(arguments)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # the report repeats the reader's notes
-        options = {name: getattr(arguments, name) for name in ("columns", "kind", "dayfirst", "decimal")}
-        returns = read_returns(arguments.files, **options)
-    dim = returns.shape[1]
-    weights = (
-        np.full(dim, 1 / dim) if arguments.weights is None else vectors.weight_vector(arguments.weights, dim, None)
+def _one_series(returns: pd.DataFrame, garch: GARCHOrder | None, arguments: argparse.Namespace) -> SeriesResults:
+    if arguments.dynamic:
+        raise ValueError("--dynamic lets a correlation move, so it needs at least two series")
+    if arguments.method not in (None, "mle"):
+        raise ValueError("--method chooses the estimator of a joint law, so it needs at least two series")
+    order = tuple(arguments.order)
+    if garch is None:
+        return StableARMA(returns, order=order, dist=arguments.dist, missing="drop").fit()
+    model = StableGARCH(
+        returns, order=order, garch=garch, asymmetric=arguments.asymmetric, dist=arguments.dist, missing="drop"
     )
+    return model.fit()
+
+
+def _several(returns: pd.DataFrame, garch: GARCHOrder | None, arguments: argparse.Namespace) -> EllipticalARMAResults:
+    model = EllipticalARMA(
+        returns,
+        order=tuple(arguments.order),
+        garch=garch,
+        asymmetric=arguments.asymmetric,
+        correlation="dynamic" if arguments.dynamic else "constant",
+        missing="available" if arguments.join == "outer" else "drop",
+    )
+    return model.fit(arguments.method or "projection")
+
+
+def given_weights(returns: pd.DataFrame, weights: list[float] | None) -> pd.Series:
+    """By column; equal if there are none."""
+    return pd.Series(vectors.weight_vector(weights, returns.shape[1], None), returns.columns)
+
+
+def equal_among(names: list[str], columns: pd.Index) -> pd.Series:
+    """Equal weights for `names`, and 0 for the other columns."""
+    return pd.Series(vectors.weight_vector(None, len(names), None), names).reindex(columns, fill_value=0.0)
+
+
+def analyse(returns: pd.DataFrame, arguments: argparse.Namespace) -> Analysis:
+    """Fit the model that the flags describe."""
+    weights = given_weights(returns, arguments.weights)
     garch = tuple(arguments.garch) if any(arguments.garch or ()) else None
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        results, law = _fit(returns, tuple(arguments.order), garch, weights)
-    remarks = [" ".join(str(w.message).split()) for w in caught if not issubclass(w.category, DeprecationWarning)]
-    analysis = Analysis(returns, results, pd.Series(weights, returns.columns), law, remarks)
-    output = analysis.as_json() if arguments.json else analysis.summary().as_text()
-    if arguments.html is not None:
-        page = analysis.as_html()
-        with replacing(arguments.html) as file:
-            file.write(page.encode())
-    if arguments.save is not None:
-        results.save(arguments.save)
-    for remark in remarks:
-        print("stablets: warning:", remark, file=sys.stderr)
-    return output
+    if arguments.asymmetric and arguments.garch is None:
+        garch = (1, 1)
+    elif arguments.asymmetric and garch is None:
+        raise ValueError("--asymmetric describes a GARCH scale, so it cannot go with --garch 0 0")
+    results: EllipticalARMAResults | SeriesResults
+    law: UnivariateLaw
+    if returns.shape[1] == 1:
+        results = _one_series(returns, garch, arguments)
+        law = weighted(results.get_forecast().dist(0), weights.iloc[0])
+    else:
+        results = _several(returns, garch, arguments)
+        if arguments.weights is None:
+            weights = equal_among(list(map(str, results.live)), returns.columns)
+        law = results.portfolio(weights, "tempered" if arguments.dist == "tempered" else "joint")
+    risk = {"value_at_risk": law.value_at_risk(_LEVELS), "expected_shortfall": law.expected_shortfall(_LEVELS)}
+    return FitAnalysis(returns=returns, results=results, weights=weights, law=law, risk=pd.DataFrame(risk, _LEVELS))

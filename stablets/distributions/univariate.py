@@ -45,6 +45,13 @@ def moved(law: UnivariateLaw, scale: float, loc: float) -> UnivariateLaw:
     return replace(law, scale=scale * law.scale, loc=loc + scale * law.loc)  # type: ignore[type-var]
 
 
+def weighted(law: UnivariateLaw, weight: float) -> UnivariateLaw:
+    """The law of ``weight * X``, for a weight of either sign."""
+    if weight < 0:
+        law = replace(law, beta=-law.beta, loc=-law.loc)  # type: ignore[type-var]
+    return moved(law, abs(weight), 0.0)
+
+
 def expectation_rule(law: Continuous) -> tuple[Array, Array]:
     """Nodes and weights for the mean of a function that grows slowly, and may have a kink or a log at 0."""
     edges = np.concatenate([np.arange(-30, -6, 2), np.arange(-6, 4, 0.125), np.arange(4, 131, 2)])

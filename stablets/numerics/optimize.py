@@ -109,7 +109,7 @@ def maximize(
     previous_gain = 0.0
     for _ in range(max_iterations):
         step = _bounded_step(point, low - x, high - x)
-        gain = point.gradient @ step
+        gain = float(point.gradient @ step)
         if gain < tolerance:  # its root is the distance to the top, in standard errors
             return Maximum(x, point, True)
         size = (np.abs(step) / reach).max()

@@ -12,6 +12,7 @@ from stablets.support.types import Array, FigureSize
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
 DATA = "#33475b"
@@ -59,3 +60,19 @@ def thinned(count: int, most: int = 2_000) -> Array:
 def figure_of(ax: Axes) -> Figure:
     """The whole figure that holds `ax`."""
     return cast("Figure", ax.figure.figure)
+
+
+def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
+    """A few plain numbers on a logarithmic axis. matplotlib's own overlap when it spans about a decade."""
+    from matplotlib import ticker
+
+    if high > 300 * low:
+        return
+    if high > 20 * low:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 3)))
+    elif high > 4 * low:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    else:
+        axis.set_major_locator(ticker.MaxNLocator(5))
+    axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
+    axis.set_minor_formatter(ticker.NullFormatter())

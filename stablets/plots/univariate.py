@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.stats import norm
 
 from stablets.distributions.continuous import Continuous
+from stablets.plots import canvas
 from stablets.plots.canvas import DATA, MODEL, RIVAL, thinned, time_axis
 from stablets.support.types import Array
 
@@ -52,6 +53,7 @@ def tail(ax: Axes, x: Array, law: Continuous, sign: int) -> None:
         ax.loglog(grid, (law.sf if sign > 0 else law.cdf)(middle + sign * grid), color=MODEL, label=law.family)
         ax.loglog(grid, norm.sf(grid, sign * (x.mean() - middle), x.std()), "--", color=RIVAL, label="normal")
         ax.set_ylim(0.1 / x.size, 0.5)
+        canvas.plain_log_ticks(ax.xaxis, grid[0], grid[-1])
         ax.legend(frameon=False)
 
 
@@ -60,6 +62,23 @@ def series(ax: Axes, values: pd.Series, title: str) -> None:
     ax.plot(time_axis(values.index), values.to_numpy(), color=DATA, linewidth=0.5)
     ax.set(title=title)
     ax.tick_params(axis="x", labelrotation=30)
+
+
+def small_series(ax: Axes, values: pd.Series, title: str, is_small: bool) -> None:
+    """One of many series against time, over the span of them all."""
+    from matplotlib import dates
+
+    when = time_axis(values.index)
+    present = values.notna().to_numpy()
+    ax.plot(when[present], values.to_numpy()[present], color=DATA, linewidth=0.5)
+    ax.set_xlim(when[0], when[-1])
+    ax.set_title(title, fontsize=9 if is_small else 11, loc="left")
+    if isinstance(when, pd.DatetimeIndex):
+        locator = dates.AutoDateLocator(minticks=2, maxticks=5 if is_small else 10)
+        ax.xaxis.set_major_locator(locator)
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+    if is_small:
+        ax.tick_params(labelsize=7)
 
 
 def residuals(axes: Sequence[Axes], z: pd.Series, law: Continuous) -> None:
@@ -78,4 +97,5 @@ def radial_tail(ax: Axes, distances: Array, law: Continuous) -> None:
     ax.loglog(ordered, (ranks + 0.5) / distances.size, ".", color=DATA, markersize=3, label="data")
     ax.loglog(grid, law.sf(grid), color=MODEL, label="stable")
     ax.set(title="Radial tail", xlabel="Mahalanobis distance", ylabel="probability", ylim=(0.1 / distances.size, 1))
+    canvas.plain_log_ticks(ax.xaxis, grid[0], grid[-1])
     ax.legend(frameon=False)

@@ -35,7 +35,7 @@ def test_several_series_as_json_html_and_a_saved_file(prices, capsys, tmp_path):
     assert report["risk"]["value_at_risk"]["0.01"] == pytest.approx(law.value_at_risk(0.01))
     assert st.load("out.stablets").alpha == report["alpha"] == law.alpha
     page = (tmp_path / "out.html").read_text()
-    assert page.count("data:image/png") == page.count("src=") == 2 and "<b>" not in page and "href" not in page
+    assert page.count("data:image/png") == page.count("src=") == 3 and "<b>" not in page and "href" not in page
 
 
 @pytest.mark.parametrize(

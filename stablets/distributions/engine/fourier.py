@@ -125,7 +125,7 @@ def density_at_nodes(alpha: float, beta: float, *, derivatives: bool = False) ->
     spectrum = np.exp(side * beta * phase - power)[None]
     spectrum[np.abs(spectrum) < 1e-100] = 0
     if derivatives:
-        h0, h1, h2 = skew
+        h0, h1, h2 = skew  # type: ignore[misc]  # three, with derivatives
         first = power * log_t
         spectrum = spectrum * exponent.derivative_factors(
             -side * t, side * beta * h1 - first, side * h0, side * beta * h2 - first * log_t, side * h1

@@ -52,7 +52,7 @@ def _scale_start(problem: Likelihood, e: Array, params: Array) -> None:
     part = layout.split(params)
     size = np.abs(e) ** layout.power
     before = problem.start**layout.power
-    news = sum(lagged(size, lag, before) for lag in range(1, layout.arch + 1)) / layout.arch
+    news = np.mean([lagged(size, lag, before) for lag in range(1, layout.arch + 1)], axis=0)
     memories = _MEMORIES if layout.garch else np.zeros(1)
     smooth = np.array([continue_recursion(np.array([m]), np.array([before / (1 - m)]), news) for m in memories])
     sparse = slice(None, None, 1 + e.size // 300)

@@ -91,7 +91,6 @@ def _moving_note(dynamic: DynamicEstimate) -> str:
     persistence = dynamic.correlation.a + dynamic.correlation.b
     pace = f", with a half-life of {np.log(0.5) / np.log(persistence):.0f} periods," if persistence else ""
     return (
-        f"The matrices shown are long-run ones. The moving correlation reverts{pace} to the estimate of "
-        'method="shrinkage"; '
-        "see conditional_correlation and next_dispersion."
+        f"The matrices shown are long-run ones. The moving correlation reverts{pace} to the shrinkage "
+        "estimate; see conditional_correlation and next_dispersion."
     )
