@@ -21,16 +21,14 @@ def block(returns, origin, garch_options):
     warnings.simplefilter("ignore")  # real shares have bad ticks
     past = returns.iloc[:origin]
     fit = st.EllipticalARMA(past, order=(0, 0), garch=(1, 1), correlation="dynamic", **garch_options).fit("shrinkage")
-    still = st.EllipticalModel(past).fit("shrinkage").minimum_risk()
+    linear = LedoitWolf().fit(past).precision_.sum(axis=1)
     parts = []
     for day in range(origin, min(origin + REFIT, len(returns)), REBALANCE):
         held = returns.iloc[day : day + REBALANCE]
-        linear = LedoitWolf().fit(returns.iloc[:day]).precision_.sum(axis=1)
         weights = fit.minimum_risk()
         columns = {
             "equal weights": held.mean(axis=1),
             "Ledoit-Wolf, scikit-learn": held @ linear / linear.sum(),
-            "shrinkage, no filter": held @ still,
             "shrinkage, GARCH, dynamic": held @ weights,
         }
         for tails in ("joint", "tempered"):

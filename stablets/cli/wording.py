@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import re
 
+_PASS_TAILS = 'tails="tempered" to portfolio, get_forecast and backtest'
 _FIT_FLAGS = {
     'dist="tempered"': "--dist tempered",
-    'tails="tempered" to portfolio, get_forecast and backtest': "--dist tempered",
+    _PASS_TAILS: "--dist tempered",
     'tails="joint"': "--dist stable",
     'method="shrinkage"': "--method shrinkage",
     'correlation="dynamic"': "--dynamic",
     'missing="available"': "--join outer",
 }
-_RISK_FLAGS = {
-    'Pass tails="tempered" to portfolio, get_forecast and backtest, which': "The risk figures avoid that, with a law that"
-}
+_RISK_FLAGS = {f"Pass {_PASS_TAILS}, which": "The risk figures avoid that, with a law that"}
 # The reader names both spellings, as in 'kind="prices" or kind="returns" (--kind)'.
 _BOTH = re.compile(r'(?:\w+=(?:"[^"]*"|True|False)? (?:or )?)+\((--[^()]+)\)')
 _PYTHON = re.compile(r"""(?<![\w'-])[a-z_]+=(?:["\w(\[{]|[ ,.]|$)|\b(?:see|See|use) \.?[a-z]+_[a-z_]+\b|\w\(\)""")

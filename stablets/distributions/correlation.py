@@ -18,10 +18,12 @@ import numpy as np
 from scipy.signal import lfilter
 
 from stablets.distributions.engine.radial import mixing_draws
+from stablets.numerics.spectrum import without_noise
 from stablets.support.types import Array
 
 DF = 4
 _BLOCK = 64
+_CLEANED_FROM = 100  # columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,12 +109,18 @@ class MovingCorrelation:
         return cross / np.sqrt(self.diagonals(news, np.array([i, j])).prod(axis=0))
 
     def next_matrix(self, news: News) -> Array:
-        """Q in the period after the news."""
+        """Q in the period after the news.
+
+        With more columns than Q remembers rows, its lesser eigenvalues are noise, on which an optimiser would seize,
+        so they are made equal. That hardly moves the scale of a portfolio that was not chosen from Q.
+        """
         weights = self.a * self.b ** np.arange(news.rows.shape[1] - 1, -1.0, -1)
         weighted = news.rows * np.sqrt(weights)
         out = (1 - weights.sum()) * self.scatter + weighted @ weighted.T
         if news.unseen is not None:
             out[np.diag_indices_from(out)] += news.unseen @ weights
+        if len(out) >= _CLEANED_FROM and len(out) * (weights @ weights) > 1:
+            return without_noise(out, 1 / (weights @ weights))
         return out
 
     def quadratic(self, news: News, columns: Array, exposures: Array) -> Array:

@@ -50,8 +50,9 @@ def _pairs(scatter: Array) -> tuple[Array, Array]:
         return np.tril_indices(dim, -1)
     order = canonical_order(scatter)
     if dim > _MOST_PAIRS:
-        first = np.unique(np.linspace(0, dim // 2 - 1, _MOST_PAIRS).astype(int)) * 2
-        return order[first], order[first + 1]
+        # Neighbours in that order are often of one industry, and so are not typical pairs.
+        first = np.unique(np.linspace(0, dim // 2 - 1, _MOST_PAIRS).astype(int))
+        return order[first], order[first + dim // 2]
     offsets = range(1, max(1, _PAIRS // dim) + 1)
     return np.tile(order, len(offsets)), np.concatenate([np.roll(order, offset) for offset in offsets])
 

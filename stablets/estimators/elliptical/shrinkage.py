@@ -1,7 +1,6 @@
 """A well-conditioned correlation that needs no variance: a Student t scatter matrix with shrunk eigenvalues.
 
-The scatter matrix is proportional to the dispersion of any elliptical law. The shrinkage is Ledoit and
-Wolf's (2022) quadratic-inverse formula, which holds with more columns than rows too.
+The scatter matrix is proportional to the dispersion of any elliptical law.
 """
 
 from __future__ import annotations
@@ -16,28 +15,12 @@ from stablets.estimators.elliptical import gaps
 from stablets.estimators.elliptical.estimate import EllipticalEstimate, Influence
 from stablets.estimators.elliptical.margins import Margins
 from stablets.estimators.elliptical.products import Term, pair_variances
+from stablets.numerics.spectrum import shrunk_spectrum
 from stablets.support.types import Array
 
-_MOST_PASSES = 300
+_MOST_PASSES = 500
+_LEAST_STEP = 0.25
 _UNSETTLED = "the scatter matrix did not settle"
-
-
-def shrunk_spectrum(values: Array, nobs: float) -> Array:
-    """Eigenvalues, smallest first, of a scatter matrix of `nobs` rows, after shrinkage."""
-    dim = values.size
-    ratio = dim / nobs
-    rank = min(dim, int(nobs))
-    x = 1 / np.maximum(values[dim - rank :], 1e-12 * values[-1])
-    width = min(ratio, 1 / ratio) ** 0.7 / dim**0.35
-    distances = x - x[:, None]
-    kernel = x / (distances**2 + (width * x) ** 2)
-    odd = (kernel * distances).mean(axis=1)
-    even = (kernel * width * x).mean(axis=1)
-    if rank == dim:
-        shrunk = 1 / (x * ((1 - ratio) ** 2 + 2 * ratio * (1 - ratio) * odd + ratio**2 * (odd**2 + even**2)))
-    else:
-        shrunk = np.append(np.full(dim - rank, 1 / ((ratio - 1) * x.mean())), 1 / (x * (odd**2 + even**2)))
-    return shrunk * values.sum() / shrunk.sum()
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +41,8 @@ def fit_scatter(u: Array) -> Scatter:
     tolerance = 1e-7 if u.size < 50_000 and not patterns else 0.01 / np.sqrt(n)
     matrix = precision = np.eye(dim)
     problem = _UNSETTLED
+    step = 1.0
+    change = np.inf
     for _ in range(_MOST_PASSES):
         # The weights come from the shrunk matrix, or new rows would get other weights than old ones.
         filled, weights, left_out = filled_rows(u, precision, patterns)
@@ -67,12 +52,15 @@ def fit_scatter(u: Array) -> Scatter:
             sample[columns[:, None], columns] += scatter * (periods.size / n)
         values, vectors = np.linalg.eigh(sample)
         values = shrunk_spectrum(values, nobs)
-        before = matrix
         root = vectors * np.sqrt(values)
-        matrix = root @ root.T
-        root = vectors / np.sqrt(values)
-        precision = root @ root.T
-        if np.abs(matrix - before).mean() < tolerance * np.diag(matrix).mean():
+        move = root @ root.T - matrix
+        last_change = change
+        change = np.abs(move).mean()
+        if change > 0.995 * last_change:  # shrinkage is not a contraction, and full steps can go round in a cycle
+            step = max(step / 2, _LEAST_STEP)
+        matrix = matrix + step * move
+        precision = np.linalg.inv(matrix)
+        if change < tolerance * np.diag(matrix).mean():
             problem = ""
             break
     return Scatter(matrix, float(1 / filled_rows(u, precision, patterns)[1].mean()), problem)
