@@ -22,13 +22,16 @@ if TYPE_CHECKING:
     from stablets.distributions.stable import Stable
     from stablets.distributions.tempered import TemperedStable
     from stablets.models.codifference import Codifference
+    from stablets.models.cross_codifference import CrossCodifference
     from stablets.models.elliptical.model import EllipticalModel
+    from stablets.models.noncausal.model import NoncausalAR
     from stablets.models.panel.model import EllipticalARMA
     from stablets.models.series.models import StableARMA, StableGARCH
     from stablets.models.series.selection import select_order
     from stablets.models.spectral import SpectralModel
     from stablets.models.stable import StableModel
     from stablets.models.tail_index import ustat_alpha
+    from stablets.models.var.model import StableVAR
     from stablets.numerics.nearest import near_pd
     from stablets.reading.returns import read_returns
     from stablets.storage.archive import load
@@ -39,10 +42,12 @@ __all__ = [
     "ArchStable",
     "ArchTempered",
     "Codifference",
+    "CrossCodifference",
     "DataWarning",
     "EllipticalARMA",
     "EllipticalModel",
     "EllipticalStable",
+    "NoncausalAR",
     "SpectralModel",
     "SpectralStable",
     "Stable",
@@ -50,6 +55,7 @@ __all__ = [
     "StableGARCH",
     "StableModel",
     "StableProcess",
+    "StableVAR",
     "TemperedStable",
     "arch_model",
     "backtest",
@@ -84,6 +90,9 @@ _HOMES = {
     "arch_model": "arch_adapter.model",
     "read_returns": "reading.returns",
     "load": "storage.archive",
+    "NoncausalAR": "models.noncausal.model",
+    "StableVAR": "models.var.model",
+    "CrossCodifference": "models.cross_codifference",
     "ArchTempered": "arch_adapter.distribution",
     "compare": "backtesting.comparison",
     "TemperedStable": "distributions.tempered",

@@ -120,7 +120,7 @@ class MovingCorrelation:
         if news.unseen is not None:
             out[np.diag_indices_from(out)] += news.unseen @ weights
         if len(out) >= _CLEANED_FROM and len(out) * (weights @ weights) > 1:
-            return without_noise(out, 1 / (weights @ weights))
+            return without_noise(out, float(1 / (weights @ weights)))
         return out
 
     def quadratic(self, news: News, columns: Array, exposures: Array) -> Array:

@@ -30,6 +30,16 @@ def blank(cov: Array, which: Array) -> Array:
     return np.where(which[:, None] | which, np.nan, cov)
 
 
+def wider_cov(by_hessian: Array, by_scores: Array) -> Array:
+    """For a model with lags, from the inverses of the observed information and of the scores' outer product.
+
+    A few huge lags carry the information, so its two estimates disagree, and each alone gives intervals that are
+    too short. Every parameter gets the larger of its two variances.
+    """
+    widen = np.sqrt(np.maximum(np.diag(by_hessian) / np.maximum(np.diag(by_scores), 1e-300), 1))
+    return by_scores * np.outer(widen, widen)
+
+
 def stable_boundaries(shape: Array, on_bound: Array) -> list[Finding]:
     """What to say if a stable law's alpha or beta ended on a bound."""
     alpha, beta = shape

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -61,6 +62,22 @@ def _lagged_products(waves: Array, size: int, nlags: int) -> Array:
     return np.vecdot(waves[:, None, :size], sliding_window_view(waves, size, axis=1)).T
 
 
+def from_means(products: Array, later: Array, earlier: Array) -> tuple[Array, Array]:
+    """The codifference, and the characteristic function of the difference, from the means of centred waves.
+
+    `later` is one side's mean, `earlier` the conjugate of the other's, and `products` the mean of their product.
+    """
+    both = (1 + later) * (1 + earlier)
+    covariance = products - later * earlier
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return ecf.log_one_plus(covariance / both), both + covariance
+
+
+def is_lost(size: Array, nobs: int) -> Array:
+    """Whether an empirical characteristic function of this size cannot be told from noise."""
+    return size < _NOISE / np.sqrt(nobs)
+
+
 def estimate(x: Array, nlags: int, grid: Array) -> SampleCodifference:
     """At one frequency, all lags are one autocorrelation of exp(i s x) - 1. Centre `x` first."""
     n = x.size
@@ -84,14 +101,11 @@ def estimate(x: Array, nlags: int, grid: Array) -> SampleCodifference:
 
     later = means_without(x[:nlags])
     earlier = means_without(x[::-1][:nlags]).conj()
-    both = (1 + later) * (1 + earlier)
-    covariance = products / (n - lags)[:, None] - later * earlier
-    with np.errstate(divide="ignore", invalid="ignore"):
-        values = np.sqrt(1 - lags / n)[:, None] * ecf.log_one_plus(covariance / both)
+    values, joint = from_means(products / (n - lags)[:, None], later, earlier)
+    values *= np.sqrt(1 - lags / n)[:, None]
     values[0] = values[0].real
-    joint = both + covariance
     phi = 1 + later[0]
-    lost = np.minimum(np.abs(joint).min(axis=0), np.abs(phi)) < _NOISE / np.sqrt(n)
+    lost = is_lost(np.minimum(np.abs(joint).min(axis=0), np.abs(phi)), n)
     return SampleCodifference(grid, values, joint, phi, lost)
 
 
@@ -143,38 +157,78 @@ def minimum_variance_weights(cov: Array) -> Array:
     return weights / weights.sum()
 
 
-def hac_cov(x: Array, found: SampleCodifference, weights: Array) -> Array:
-    """n times the covariance of the weighted real parts over lags, from the linearised terms.
+@dataclass(frozen=True, eq=False)
+class Waves:
+    """``exp(i s x)`` over a stretch of one series, (frequencies, periods), with what linearising needs of it.
+
+    `phi` and `spread`, the codifference at lag 0, are those of the whole sample.
+    """
+
+    values: Array
+    phi: Array
+    spread: Array
+    nobs: int
+
+    @cached_property
+    def single(self) -> Array:
+        """Each period's effect on log|phi|."""
+        return (self.values / self.phi[:, None]).real - 1
+
+    @cached_property
+    def boost(self) -> Array:
+        """At a low frequency one burst can make up much of lag 0, which pulls the estimate towards itself.
+
+        Dividing by one less its share, as the jackknife does, restores its weight.
+        """
+        total = self.nobs * (1 - np.abs(self.phi[:, None]) ** 2)
+        bursts = uniform_filter1d(np.abs(self.values - self.phi[:, None]) ** 2, _BURST, mode="constant")
+        return 1 / (1 - np.minimum(bursts * _BURST / total, 0.6))
+
+
+def linearised(later: Waves, earlier: Waves, lag: int, size: int, joint: Array, value: Array, weights: Array) -> Array:
+    """The effect of each of `size` pairs of periods on the weighted normalised codifference.
+
+    `joint` and `value` are those of `from_means` at this lag.
+    """
+    now = slice(lag, lag + size)
+    pair = (later.values[:, now] * earlier.values[:, :size].conj() / joint[:, None]).real - 1
+    pair -= (1 - value.real / later.spread)[:, None] * later.single[:, now]
+    pair -= (1 - value.real / earlier.spread)[:, None] * earlier.single[:, :size]
+    boost = earlier.boost if later is earlier else np.sqrt(earlier.boost * later.boost)
+    return weights / np.sqrt(later.spread * earlier.spread) @ (pair * boost[:, :size])
+
+
+def bartlett_sums(terms: Array) -> Array:
+    """Rows whose inner products are the long-run covariances of the rows of `terms`, which it overwrites.
 
     The kernel is Bartlett's, at twice Andrews' (1991) plug-in bandwidth for an AR(1).
     """
-    nlags = len(found.values) - 1
-    n = x.size - nlags
-    share = weights / found.values[0].real
-    terms = np.empty((nlags, n))
-    total = x.size * (1 - np.abs(found.phi[:, None]) ** 2)
-    for start in range(0, n, _BLOCK):
-        size = min(_BLOCK, n - start)
-        cosine, sine = ecf.waves(np.multiply.outer(found.grid, x[start : start + size + nlags]))
-        wave = 1 + cosine + 1j * sine
-        past = wave[:, :size].conj()
-        single = (wave / found.phi[:, None]).real
-        # At a low frequency one burst can make up much of lag 0, which pulls the estimate towards itself.
-        # Dividing by one less its share, as the jackknife does, restores its weight.
-        leverage = uniform_filter1d(np.abs(wave - found.phi[:, None]) ** 2, _BURST, mode="constant") * _BURST / total
-        boost = 1 / (1 - np.minimum(leverage[:, :size], 0.6))
-        for k in range(1, nlags + 1):
-            pair = (wave[:, k : k + size] * past / found.joint[k][:, None]).real - 1
-            pair -= (1 - found.normalized[k].real)[:, None] * (single[:, :size] + single[:, k : k + size] - 2)
-            terms[k - 1, start : start + size] = share @ (pair * boost)
+    n = terms.shape[1]
     terms -= terms.mean(axis=1, keepdims=True)
     first = np.einsum("kt,kt->k", terms[:, 1:], terms[:, :-1]) / np.einsum("kt,kt->k", terms, terms)
     first = np.clip(first, -0.97, 0.97)
     width = int(min(2 * 1.1447 * (n * np.mean((2 * first / (1 - first**2)) ** 2)) ** (1 / 3) + 2, n / 4 + 1))
     for row in terms:  # Bartlett's estimate is the variance of moving sums, here taken round a circle
         total = np.cumsum(np.concatenate([[0], row, row[: width - 1]]))
-        row[:] = total[width:] - total[:-width]
-    return terms @ terms.T / (width * (n - width))
+        row[:] = (total[width:] - total[:-width]) / np.sqrt(width * (n - width))
+    return terms
+
+
+def hac_cov(x: Array, found: SampleCodifference, weights: Array) -> Array:
+    """n times the covariance of the weighted real parts over lags, from the linearised terms."""
+    nlags = len(found.values) - 1
+    n = x.size - nlags
+    terms = np.empty((nlags, n))
+    for start in range(0, n, _BLOCK):
+        size = min(_BLOCK, n - start)
+        values = 1 + centred_waves(x[start : start + size + nlags], found.grid)
+        waves = Waves(values, found.phi, found.values[0].real, x.size)
+        for k in range(1, nlags + 1):
+            terms[k - 1, start : start + size] = linearised(
+                waves, waves, k, size, found.joint[k], found.values[k], weights
+            )
+    sums = bartlett_sums(terms)
+    return sums @ sums.T
 
 
 def hac_is_doubtful(x: Array, found: SampleCodifference, weights: Array) -> bool:

@@ -23,6 +23,7 @@ from stablets.support.types import Array, ByName, FilePath
 from stablets.tables.report import Report, Table, frame_table
 
 MAX_COVARIANCE = 3_000
+REUSED = Finding(Kind.REMARK, "The parameters and their covariance were estimated on other data.")
 
 
 class ChiSquareTest(NamedTuple):

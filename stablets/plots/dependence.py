@@ -53,3 +53,12 @@ def exceedances(ax: Axes, realized: pd.Series, value_at_risk: dict[float, Array]
     ax.plot(when[beyond], values[beyond], "o", color="black", markersize=3, label="exceedance")
     ax.set(title="Out-of-sample value at risk")
     ax.legend(frameon=False, ncols=2)
+
+
+def response(ax: Axes, values: Array, title: str) -> None:
+    """One impulse response, from step 0."""
+    ax.axhline(0, color="0.5", linewidth=0.8)
+    ax.plot(values, "o-", color=DATA, markersize=3, linewidth=1)
+    ax.set_title(title, fontsize=10)
+    ax.set(xlabel="step")
+    ax.locator_params(axis="x", integer=True)

@@ -81,6 +81,16 @@ def small_series(ax: Axes, values: pd.Series, title: str, is_small: bool) -> Non
         ax.tick_params(labelsize=7)
 
 
+def next_value(ax: Axes, law: Continuous, latest: float) -> None:
+    """A predictive density, with the latest value marked."""
+    low, high = np.asarray(law.ppf([0.004, 0.996]))
+    grid = np.linspace(min(low, latest), max(high, latest), 600)
+    ax.plot(grid, law.pdf(grid), color=MODEL, label="density")
+    ax.axvline(latest, color=DATA, linestyle="--", linewidth=0.8, label="latest value")
+    ax.set(title="The next period")
+    ax.legend(frameon=False)
+
+
 def residuals(axes: Sequence[Axes], z: pd.Series, law: Continuous) -> None:
     """Standardised residuals against time, their density and their PP plot, on the first three axes."""
     series(axes[0], z, "Standardised residuals")

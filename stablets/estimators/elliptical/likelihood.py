@@ -68,22 +68,40 @@ def _factor(scatter: Array) -> Array:
     raise ValueError("the columns are collinear (or most rows are tied), so the likelihood is unbounded")
 
 
+def weighted_regression(y: Array, design: Array, weights: Array) -> Array:
+    """Coefficients (regressors, columns) of `y`, (n, columns), on `design`, (regressors, n)."""
+    if not len(design):
+        return np.zeros((0, y.shape[1]))
+    weighted = design * weights
+    return solve_positive(weighted @ design.T, weighted @ y)
+
+
 def _alternate(
-    rows: Array, family: Family, tail: float, bounds: tuple[float, float]
+    rows: Array, family: Family, tail: float, bounds: tuple[float, float], design: Array | None = None
 ) -> tuple[float, Array, Array, float, bool]:
-    """The tail parameter, location, dispersion, log likelihood, and whether they settled."""
+    """The tail parameter, location, dispersion, log likelihood, and whether they settled.
+
+    With `design`, (regressors, n), the location is a regression on it, given as coefficients (regressors, columns).
+    """
     centre, unit = centre_and_scale(rows)
+    if design is not None:
+        centre = np.zeros(len(rows))
     x = np.ascontiguousarray(((rows - centre[:, None]) / unit[:, None]).T)
     n, dim = x.shape
     weights = 1 / (1 + (x * x).mean(axis=1))
     anchor = tail
     before = -np.inf
     for count in range(500):
-        loc = weights @ x / weights.sum()
-        scaled = (x - loc) * np.sqrt(weights / weights.sum())[:, None]
+        if design is None:
+            loc = weights @ x / weights.sum()
+            errors = x - loc
+        else:
+            loc = weighted_regression(x, design, weights)
+            errors = x - design.T @ loc
+        scaled = errors * np.sqrt(weights / weights.sum())[:, None]
         scatter = scaled.T @ scaled
         factor = _factor(scatter)
-        r = np.maximum(radii(x - loc, factor), 1e-100)
+        r = np.maximum(radii(errors, factor), 1e-100)
         if not count:
             size = 2 * np.log(np.median(r) / np.sqrt(2 * dim))
         near = (np.array([max(bounds[0], anchor - 0.7), -np.inf]), np.array([min(bounds[1], anchor + 0.7), np.inf]))
@@ -103,11 +121,15 @@ def _alternate(
     return tail, centre + unit * loc, np.exp(size) * scatter * np.outer(unit, unit), llf, settled
 
 
+def _normal_about_zero(errors: Array) -> tuple[Array, float]:
+    dim, n = errors.shape
+    cov = errors @ errors.T / n
+    return cov, float(-n * (dim * np.log(2 * np.pi * np.e) / 2 + np.log(np.diag(_factor(cov))).sum()))
+
+
 def normal_fit(rows: Array) -> tuple[Array, float]:
     """The normal law's covariance and log likelihood."""
-    dim, n = rows.shape
-    cov = np.atleast_2d(np.cov(rows, bias=True))
-    return cov, float(-n * (dim * np.log(2 * np.pi * np.e) / 2 + np.log(np.diag(_factor(cov))).sum()))
+    return _normal_about_zero(rows - rows.mean(axis=1, keepdims=True))
 
 
 def student_fit(rows: Array) -> tuple[float, float]:
@@ -144,15 +166,34 @@ class FullLikelihood(EllipticalEstimate):
         return Influence((self.alpha - 2) * by_tail, centred * weights * dim / np.mean(weights * pull), entries)
 
 
-def fit(rows: Array, alpha: float) -> FullLikelihood:
-    """Start from `alpha`, such as the mean of the margins'."""
+def pulls(alpha: float, dim: int, r: Array) -> tuple[Array, Array]:
+    """The log density's first two derivatives in the squared radius."""
+    if alpha == 2:
+        return np.full(r.size, -0.25), np.zeros(r.size)
+    _, first, second = _stable(np.log(2 - alpha), dim, r)
+    return first / r**2, (second - first) / r**4
+
+
+def fit_regression(rows: Array, design: Array | None, alpha: float) -> FullLikelihood:
+    """Start from `alpha`. With `design`, ``loc`` holds the coefficients of `rows` on it: (regressors, columns)."""
     start = np.log(2 - np.clip(alpha, 0.5, 1.95))
-    tail, loc, dispersion, llf, settled = _alternate(rows, _stable, start, _STABLE_RANGE)
+    tail, loc, dispersion, llf, settled = _alternate(rows, _stable, start, _STABLE_RANGE, design)
     if tail < np.log(0.01):
-        cov, normal = normal_fit(rows)
+        if design is None:
+            mean = rows.mean(axis=1)
+            errors = rows - mean[:, None]
+        else:
+            mean = weighted_regression(rows.T, design, np.ones(rows.shape[1]))
+            errors = rows - mean.T @ design
+        cov, normal = _normal_about_zero(errors)
         if normal >= llf:
-            return FullLikelihood(2.0, rows.mean(axis=1), cov / 2, "")
+            return FullLikelihood(2.0, mean, cov / 2, "")
     problem = "" if settled else "the likelihood did not settle"
     if tail >= _STABLE_RANGE[1]:
         problem = f"alpha reached about {MIN_ALPHA}, the least that multivariate densities allow"
     return FullLikelihood(float(2 - np.exp(tail)), loc, dispersion, problem)
+
+
+def fit(rows: Array, alpha: float) -> FullLikelihood:
+    """Start from `alpha`, such as the mean of the margins'."""
+    return fit_regression(rows, None, alpha)

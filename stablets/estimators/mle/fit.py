@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stablets.estimators.estimate import Estimate, blank
+from stablets.estimators.estimate import Estimate, blank, wider_cov
 from stablets.estimators.laws import STABLE, ErrorLaw
 from stablets.estimators.mle import diagnosis
 from stablets.estimators.mle.coordinates import Coordinates
@@ -77,11 +77,7 @@ def _covariance(point: Point, layout: Layout, jacobian: Array, inside: Array) ->
     outer = scores @ scores.T
     if layout.arch:
         return bread @ outer @ bread.T
-    # A few huge lags carry the information, so its two estimates disagree, and each alone gives intervals
-    # that are too short. Every parameter gets the larger of its two variances.
-    cov = jacobian @ solve_positive(outer, jacobian.T)
-    widen = np.sqrt(np.maximum(np.diag(inverse) / np.maximum(np.diag(cov), 1e-300), 1))
-    return cov * np.outer(widen, widen)
+    return wider_cov(inverse, jacobian @ solve_positive(outer, jacobian.T))
 
 
 def _law_order(layout: Layout) -> Array:

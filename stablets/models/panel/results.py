@@ -15,6 +15,7 @@ from stablets.dates.labels import label_text
 from stablets.estimators.elliptical.dynamic import DynamicEstimate
 from stablets.models import codifference
 from stablets.models.codifference import CodifferenceResults, GridWeights
+from stablets.models.cross_codifference import CrossCodifference, CrossCodifferenceResults
 from stablets.models.data import checking
 from stablets.models.data.appending import appended
 from stablets.models.data.data import Data
@@ -26,8 +27,8 @@ from stablets.models.panel.alignment import Residuals
 from stablets.models.panel.forecaster import Panel
 from stablets.models.panel.risk import PanelRisk
 from stablets.models.panel.state import JointLaw
-from stablets.models.results import Results
-from stablets.models.series.results import REUSED, SeriesResults
+from stablets.models.results import REUSED, Results
+from stablets.models.series.results import SeriesResults
 from stablets.plots import canvas, multivariate
 from stablets.support import findings
 from stablets.support.findings import Finding, Kind
@@ -207,6 +208,10 @@ class EllipticalARMAResults(Results["EllipticalARMA"], PanelRisk):
             name: codifference.of_residuals(f.std_resid.rename(name), nlags, f.arma_terms, grid=grid, weights=weights)
             for name, f in self.records.items()
         }
+
+    def cross_codifference(self, nlags: int = 10) -> CrossCodifferenceResults:
+        """The `CrossCodifference` of the standardised residuals, in the periods that have them all."""
+        return CrossCodifference(self.std_resid.dropna(), nlags).fit()
 
     def append(self, new_rows: TableLike, refit: bool = False) -> EllipticalARMAResults:
         """The fit carried through new rows: with the same parameters, or with `refit` estimated again.

@@ -11,6 +11,7 @@ import pandas as pd
 from stablets.dates.labels import span_text
 from stablets.estimators.elliptical.dynamic import DynamicEstimate
 from stablets.models import codifference
+from stablets.models.cross_codifference import CrossCodifference
 from stablets.models.elliptical import summary as joint
 from stablets.models.filter import Filter
 from stablets.models.residual_tests import residual_tests
@@ -26,6 +27,12 @@ _IF_REJECTED = (
     "The joint law gives every portfolio one symmetric shape, so its value at risk is too low for one that is skewed "
     'to the left, as long holdings of shares are. Pass tails="tempered" to portfolio, get_forecast and backtest, '
     "which fits each portfolio's own tails."
+)
+_LEADS_UP_TO = 30  # series
+_LEADS_BUDGET = 1.5e6  # rows times pairs
+_LEADS_NOTE = (
+    "Some residuals lead others, as where markets close at different hours. The model has no such term, so it "
+    "understates how the series move together over several periods; weekly returns or StableVAR allow for it."
 )
 _TWO_STEPS = "The joint law is that of the standardised residuals; its standard errors take the filters as known."
 
@@ -43,6 +50,10 @@ def body(
     }
     right: dict[str, Cell] = {"No. Series": len(filters), "No. Observations": results.nobs, "Parameterisation": "S0"}
     tables, notes = _filters(filters, alpha)
+    if lags:
+        lead_tables, lead_notes = _lead_and_lag(results, lags)
+        tables += lead_tables
+        notes += lead_notes + _optimism_notes(results)
     joint_tables, joint_notes = joint.body(results.innovations, alpha, _IF_REJECTED)
     if dynamic is not None:
         joint_tables.insert(1, _moving_table(dynamic, alpha))
@@ -66,6 +77,38 @@ def _filters(filters: dict[Hashable, Filter], alpha: float) -> tuple[list[Table]
     if any(f.bse.isna().any() for f in filters.values()):
         notes.append("A dash for a standard error marks an estimate on its boundary.")
     return tables, notes
+
+
+def _lead_and_lag(results: EllipticalARMAResults, lags: int) -> tuple[list[Table], list[str]]:
+    """The test for what the filters cannot remove, where it is quick and has enough rows."""
+    dim = len(results.records)
+    if not 2 <= dim <= _LEADS_UP_TO or results.nobs * dim**2 > _LEADS_BUDGET:
+        return [], []
+    residuals = results.std_resid.dropna().reset_index(drop=True)
+    if len(residuals) < max(5 * dim**2, 100):
+        return [], []
+    try:
+        found = CrossCodifference(residuals, lags).fit(warn=False)
+    except ValueError:  # the residuals of a failed filter
+        return [], []
+    test = found.lead_lag_test()
+    top = found.strongest(1).iloc[0]
+    left: dict[str, Cell] = {f"Portmanteau (Q, {lags} lags)": test.statistic, "Degrees of freedom": int(test.df)}
+    left["Prob(Q)"] = f"{test.pvalue:.3f}"
+    right: dict[str, Cell] = {"Strongest": f"{top['leader']} leads {top['follower']}", "At lag": int(top["lag"])}
+    right["Cross-codifference"] = top["codifference"]
+    table = header_table("Lead and lag between the standardised residuals", left, right)
+    return [table], [_LEADS_NOTE] if test.pvalue < 0.05 else []
+
+
+def _optimism_notes(results: EllipticalARMAResults) -> list[str]:
+    dim = len(results.records)
+    if dim < 30 or 10 * dim < results.nobs and dim < 100:
+        return []
+    return [
+        "With this many series, the risk reported for weights of least risk is too low, by half or more for hundreds "
+        "of series, as they are chosen on the same rows. Judge them by a backtest."
+    ]
 
 
 def _condensed(filters: dict[Hashable, Filter], tests: pd.DataFrame) -> Table:

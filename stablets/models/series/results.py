@@ -23,7 +23,7 @@ from stablets.models.data.regressors import check_regression
 from stablets.models.filter import NEEDS_EXOG, Filter
 from stablets.models.prediction import NoVarianceError
 from stablets.models.residual_tests import residual_test, test_facts
-from stablets.models.results import HasLikelihood, Results, fixed_notes
+from stablets.models.results import REUSED, HasLikelihood, Results, fixed_notes
 from stablets.models.series import bootstrap
 from stablets.models.series import summary as layout
 from stablets.models.series.dynamics import Dynamics
@@ -39,9 +39,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from stablets.models.series.models import TimeSeriesModel  # noqa: F401  (named in the class's base)
-
-
-REUSED = Finding(Kind.REMARK, "The parameters and their covariance were estimated on other data.")
 
 
 @dataclass(eq=False, repr=False)

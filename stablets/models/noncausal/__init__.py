@@ -1,0 +1,1 @@
+"""Autoregression with leads as well as lags."""

@@ -1,0 +1,137 @@
+"""Choosing the split of a non-causal autoregression, and fitting it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from stablets.estimators import noncausal
+from stablets.estimators.noncausal import Split
+from stablets.models.data import checking
+from stablets.models.data.checking import Endog
+from stablets.models.noncausal.results import NoncausalARResults
+from stablets.models.results import SeriesModel
+from stablets.support import checks, findings
+from stablets.support.types import Array, Missing
+
+MAX_TOTAL = 10  # the ways to deal out the roots double with each one
+
+
+class NoncausalAR(SeriesModel):
+    r"""An autoregression with leads as well as lags, and stable innovations. Leads give bubbles that build and burst.
+
+    .. math:: \phi(L) \, \psi(L^{-1}) (y_t - c) = e_t,
+
+    with the roots of both polynomials outside the unit circle. Under normal errors every split of the roots between
+    them fits alike; under stable errors the likelihood tells them apart.
+
+    Parameters
+    ----------
+    endog : array_like
+        One series, in time order.
+    order : (lags, leads) or int
+        The two orders; or their total, up to 10, to choose the split by likelihood.
+    trend : {"c", "n"}
+        Whether there is a constant.
+    symmetric : bool
+        Whether beta is held at 0.
+    missing : {"raise", "drop"}
+        What to do with NaN inside the series.
+
+    References
+    ----------
+    Andrews, Calder and Davis (2009), Maximum likelihood estimation for alpha-stable autoregressive processes.
+
+    Examples
+    --------
+    >>> bubbles = st.StableProcess([0.8], innovation=st.Stable(1.5)).simulate(1_000, rng=0)[::-1]
+    >>> res = st.NoncausalAR(bubbles, order=1).fit()
+    >>> print(res.order, f"{res.params['ar.F1']:.1f}")
+    (0, 1) 0.8
+    """
+
+    def __init__(
+        self,
+        endog: Endog,
+        order: int | Sequence[int] = (1, 1),
+        trend: Literal["c", "n"] = "c",
+        symmetric: bool = False,
+        *,
+        missing: Missing = "raise",
+    ):
+        self.order = _order(order)
+        self.trend = checks.one_of("trend", trend, ("c", "n"))
+        self.symmetric = bool(symmetric)
+        self.missing = missing
+        self.data = checking.check(endog, missing, single=True, timed=True, min_rows=0)
+        if endog is not self.data:  # data that is already checked may be only for filtering
+            checking.refuse_unusable(self.data, self._total + self._least_terms)
+
+    @property
+    def _total(self) -> int:
+        return self.order if isinstance(self.order, int) else sum(self.order)
+
+    @property
+    def _least_terms(self) -> int:
+        return max(checking.MIN_ROWS, 2 * (self._total + 4))
+
+    @property
+    def split(self) -> Split:
+        """The layout of the parameters.
+
+        :meta private:
+        """
+        if isinstance(self.order, int):
+            raise ValueError("the split of the order is chosen when the model is fitted; see the results")
+        return Split(*self.order, self.trend == "c", self.symmetric)
+
+    @property
+    def param_names(self) -> list[str]:
+        """The parameters' names, in order."""
+        split = self.split
+        names = ["const"] if split.constant else []
+        names += [f"ar.L{k}" for k in range(1, split.lags + 1)] + [f"ar.F{k}" for k in range(1, split.leads + 1)]
+        return [*names, "alpha", "beta", "scale"]
+
+    @property
+    def windows(self) -> Array:
+        """The values behind each residual, with NaN in a halt.
+
+        :meta private:
+        """
+        return noncausal.windows_of(self.data.usable[0], self._total)
+
+    def clone(self, endog: Endog, *, order: tuple[int, int] | None = None) -> NoncausalAR:
+        """The same model of other data; with `order`, of that order."""
+        return NoncausalAR(endog, order or self.order, self.trend, self.symmetric, missing=self.missing)  # type: ignore[arg-type]
+
+    def fit(self, *, warn: bool = True) -> NoncausalARResults:
+        """Estimate by maximum likelihood. `warn` says whether findings also give warnings."""
+        windows = self.windows
+        windows = windows[:, ~np.isnan(windows).any(axis=0)]
+        if windows.shape[1] < self._least_terms:
+            raise ValueError(f"too few rows: {windows.shape[1]} are clear of halts, and {self._least_terms} are needed")
+        total = self._total
+        orders = [(total - leads, leads) for leads in range(total + 1)] if isinstance(self.order, int) else [self.order]
+        models = [self.clone(self.data, order=order) for order in orders]
+        fits = [NoncausalARResults(model, noncausal.fit(windows, model.split), pd.DataFrame()) for model in models]
+        rows = [(fit.llf, fit.aic, fit.bic, fit.dist.alpha, fit.converged) for fit in fits]
+        index = pd.MultiIndex.from_tuples(orders, names=["lags", "leads"])
+        table = pd.DataFrame(rows, index, ["llf", "aic", "bic", "alpha", "converged"], dtype=float)
+        results = max(fits, key=lambda fit: fit.llf).among(table)
+        if warn:
+            findings.warn(results.findings)
+        return results
+
+
+def _order(order: int | Sequence[int]) -> int | tuple[int, int]:
+    if np.ndim(order) == 0:
+        return checks.whole_number("order", order, 0, MAX_TOTAL)  # type: ignore[arg-type]
+    parts = [checks.whole_number("order", part, 0, MAX_TOTAL) for part in order]  # type: ignore[union-attr]
+    if len(parts) != 2:
+        raise ValueError(f"order must be (lags, leads) or their total, not {order!r}")
+    checks.whole_number("the total order", sum(parts), 0, MAX_TOTAL)
+    return parts[0], parts[1]
