@@ -1,4 +1,4 @@
-"""One-day value at risk of the S&P 500, out of sample: stable GARCH beside arch's normal, t and skewed t."""
+"""One-day value at risk of the S&P 500, out of sample: stable and tempered GARCH beside arch's normal, t and skewed t."""
 
 import arch.data.sp500
 import numpy as np
@@ -29,10 +29,11 @@ if __name__ == "__main__":
     args, rows = options(__doc__), []
     refit = 2_000 if args.quick else 250
     y = 100 * np.log(arch.data.sp500.load()["Adj Close"]).diff().dropna()
-    ours = st.backtest(st.StableGARCH(y), start=START, refit=refit, levels=LEVELS)
-    limits = {"stable": ours.forecasts.filter(like="var_").to_numpy()} | {
-        d: arch_limits(y, d, refit) for d in ("normal", "t", "skewt")
-    }
+    limits = {}
+    for dist in ("stable", "tempered"):
+        ours = st.backtest(st.StableGARCH(y, dist=dist), start=START, refit=refit, levels=LEVELS)
+        limits[dist] = ours.forecasts.filter(like="var_").to_numpy()
+    limits |= {dist: arch_limits(y, dist, refit) for dist in ("normal", "t", "skewt")}
     for k, level in enumerate(LEVELS):
         for name, limit in limits.items():
             gap = y.to_numpy()[START:] + limit[:, k]

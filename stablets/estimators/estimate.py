@@ -31,9 +31,9 @@ def blank(cov: Array, which: Array) -> Array:
 
 
 def wider_cov(by_hessian: Array, by_scores: Array) -> Array:
-    """For a model with lags, from the inverses of the observed information and of the scores' outer product.
+    """From the inverse of the observed information, and a covariance that rests on the scores' outer product.
 
-    A few huge lags carry the information, so its two estimates disagree, and each alone gives intervals that are
+    Where a few huge values carry the information, its two estimates disagree, and each alone gives intervals that are
     too short. Every parameter gets the larger of its two variances.
     """
     widen = np.sqrt(np.maximum(np.diag(by_hessian) / np.maximum(np.diag(by_scores), 1e-300), 1))

@@ -10,7 +10,6 @@ from stablets.distributions.elliptical import radii
 from stablets.estimators import kogon_williams
 from stablets.estimators.elliptical import likelihood
 from stablets.estimators.elliptical.likelihood import FullLikelihood, weighted_regression
-from stablets.estimators.estimate import wider_cov
 from stablets.estimators.robust import centre_and_scale
 from stablets.numerics.optimize import solve_positive
 from stablets.support.types import Array
@@ -88,7 +87,8 @@ class CoefficientCovariance:
             observed -= slopes * second[some] @ slopes.T
             slopes *= first[some]
             outer += slopes @ slopes.T
-        return wider_cov(solve_positive(observed, np.eye(size)), solve_positive(outer, np.eye(size)))
+        # A few huge lags carry the information, so its two estimates disagree. The larger is too cautious here.
+        return (solve_positive(observed, np.eye(size)) + solve_positive(outer, np.eye(size))) / 2
 
     def of(self, which: Array) -> Array:
         """The covariance of the coefficients at these positions."""

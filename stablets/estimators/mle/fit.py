@@ -76,7 +76,9 @@ def _covariance(point: Point, layout: Layout, jacobian: Array, inside: Array) ->
     scores = jacobian.T @ point.terms
     outer = scores @ scores.T
     if layout.arch:
-        return bread @ outer @ bread.T
+        sandwich = bread @ outer @ bread.T
+        # Where the moments exist the sandwich is noisy, and alone it gives intervals that are too short.
+        return sandwich if layout.law is STABLE else wider_cov(inverse, sandwich)
     return wider_cov(inverse, jacobian @ solve_positive(outer, jacobian.T))
 
 

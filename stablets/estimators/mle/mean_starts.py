@@ -16,6 +16,9 @@ from stablets.numerics.polynomials import lagged
 from stablets.support.types import Array
 
 _RADIUS = 0.999
+_HEAVY = 5.5  # scales, for a twentieth of the residuals to pass; alpha is then below about 1.35
+_HUGE = 30.0  # scales
+_SPIKES = 4
 _RIVAL_GAP = 6.0  # a start this far behind, in robust log likelihood, is not worth a full search
 
 
@@ -31,6 +34,7 @@ class _Loss:
 _SQUARE = _Loss(np.abs, 0.0, 1.0)
 _ABSOLUTE = _Loss(np.sqrt, 0.5, 0.5)
 _STUDENT = _Loss(np.log, 1.0, 2.0)
+_SHARP = _Loss(np.log, 1.0, 0.8)
 
 
 def _residuals(problem: Likelihood, params: Array) -> Residuals:
@@ -44,24 +48,27 @@ def robust_regression(y: Array, design: Array) -> Array:
     return _settle(Likelihood(y, design, layout), np.zeros(layout.size), free)[: len(design)]
 
 
-def _descend(problem: Likelihood, params: Array, free: Array, loss: _Loss, steps: int) -> Array:
-    """Reweighted Gauss-Newton steps."""
+def _descend(
+    problem: Likelihood, params: Array, free: Array, loss: _Loss, steps: int, rows: slice = slice(None)
+) -> Array:
+    """Reweighted Gauss-Newton steps, on the loss of `rows`."""
     layout = problem.layout
     moving = np.flatnonzero(free)
     residuals = _residuals(problem, params)
     for _ in range(steps):
         width = (robust_scale(residuals.values) * loss.breadth) ** 2
-        spread = residuals.values**2 + width
+        values = residuals.values[rows]
+        spread = values**2 + width
         before = loss.function(spread).sum()
-        slopes = residuals.slopes()[moving]
+        slopes = residuals.slopes()[moving, rows]
         weighted = slopes / spread**loss.power
-        step = -solve_positive(weighted @ slopes.T, weighted @ residuals.values)
+        step = -solve_positive(weighted @ slopes.T, weighted @ values)
         for _ in range(8):
             trial = params.copy()
             trial[moving] += step
             if layout.root_radius(layout.split(trial)) < 1 - (1 - _RADIUS) / 10:
                 moved = _residuals(problem, trial)
-                gain = before - loss.function(moved.values**2 + width).sum()
+                gain = before - loss.function(moved.values[rows] ** 2 + width).sum()
                 if gain > 0:
                     break
             step /= 3
@@ -69,7 +76,7 @@ def _descend(problem: Likelihood, params: Array, free: Array, loss: _Loss, steps
             break
         params = trial
         residuals = moved
-        if gain < (0.1 if loss is _STUDENT else width ** (1 - loss.power)):
+        if gain < (0.1 if loss.power == 1 else width ** (1 - loss.power)):
             break
     return params
 
@@ -151,8 +158,53 @@ def mean_candidates(problem: Likelihood, start: Array, free: Array) -> list[Arra
     found = [params for guess in guesses if (params := _from_guess(problem, start, free, guess)) is not None]
     if not found:
         raise ValueError("the fixed coefficients leave no stationary and invertible start; pass start_params")
+    best = _best(problem, found)
+    return best + _about_spikes(problem, best, free)
+
+
+def _about_spikes(problem: Likelihood, known: list[Array], free: Array) -> list[Array]:
+    """Further starts, for very heavy tails or a huge shock at the start of the sample.
+
+    What follows a huge shock fixes the coefficients so sharply that each makes a narrow maximum of its own, which a
+    smooth loss steps over. A shock before the sample, which the model takes as zero, pulls them the wrong way.
+    """
+    layout = problem.layout
+    lags = free & (np.arange(free.size) >= layout.regressors)
+    if not lags.any() or layout.arch:
+        return []
+    errors = _residuals(problem, known[0]).values
+    unit = robust_scale(errors)
+    sizes = np.abs(errors - np.median(errors)) / unit
+    reach = 2 * (layout.ar_terms.degree + layout.ma_terms.degree) + 2
+    if np.quantile(sizes, 0.95) < _HEAVY and sizes[:reach].max() < _HUGE:
+        return []
+    windows = [slice(None), slice(min(4 * reach, errors.size // 2), None)]
+    for _ in range(_SPIKES):
+        # A misfit after a shock can be larger than the next shock, so its whole wake is passed over.
+        spike = int(sizes.argmax())
+        windows.append(slice(spike + 1, spike + 1 + reach))
+        sizes[max(spike - reach, 0) : spike + reach] = 0
+    found = []
+    for rows in windows:
+        exact = _descend(problem, known[0], lags, _SQUARE, 15, rows)
+        found.append(_descend(problem, exact, free, _SHARP, 15))
+
+    every = [_residuals(problem, params).values for params in known + found]
+    width = (min(map(robust_scale, every)) * _SHARP.breadth) ** 2
+    losses = np.array([np.log(e * e + width).sum() for e in every])
+    kept = list(range(len(known)))
+    for k in np.argsort(losses, kind="stable"):
+        is_new = all(np.abs(every[k] - every[j]).max() > unit for j in kept)
+        if is_new and losses[k] < losses.min() + _RIVAL_GAP:
+            kept.append(k)
+    return [found[k - len(known)] for k in kept[len(known) :][:3]]
+
+
+def _best(problem: Likelihood, found: list[Array]) -> list[Array]:
+    """The distinct ones that are near the best by a robust loss."""
     if len(found) == 1:
         return found
+    k = problem.layout.regressors
     errors = [_residuals(problem, params).values for params in found]
     width = (2 * min(map(robust_scale, errors))) ** 2
     losses = np.array([2 * np.log(e * e + width).sum() for e in errors])
