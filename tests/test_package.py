@@ -89,3 +89,13 @@ def test_pages_run_and_print_what_they_show(path, tmp_path, monkeypatch):
 def test_quickstart(capsys):
     runpy.run_path(str(ROOT / "examples/quickstart.py"))
     assert "expected shortfall" in capsys.readouterr().out
+
+
+def test_no_module_reads_another_modules_private_members():
+    for path in SOURCES:
+        text = path.read_text(encoding="utf-8")
+        for node in ast.walk(ast.parse(text)):
+            if isinstance(node, ast.Attribute) and re.fullmatch(r"_[a-z]\w*", node.attr) and node.attr != "_asdict":
+                is_own = ast.unparse(node.value) in ("self", "cls", "super()")
+                is_defined_here = re.search(rf"(def |self\.|    ){node.attr}\b[(: ]", text)
+                assert is_own or is_defined_here, (path, node.attr)

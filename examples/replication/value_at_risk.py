@@ -1,4 +1,4 @@
-"""One-day value at risk of the S&P 500, out of sample: stable and tempered GARCH beside arch's normal, t and skewed t."""
+"""One-day value at risk of the S&P 500, out of sample: our two laws beside arch's normal, t and skewed t."""
 
 import arch.data.sp500
 import numpy as np

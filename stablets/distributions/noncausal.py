@@ -23,6 +23,7 @@ from stablets.support.types import Array, Seed, Size, Values
 
 _ORDER = 10
 _STEP = 0.2  # of the panels, in the inverse hyperbolic sine of the distance from a mode
+_NEAR = 5.0  # in the same measure; beyond, the density is nearly a power, and panels can be wide
 _SWEEPS = 40
 
 
@@ -95,8 +96,9 @@ class NextValue(UnivariateLaw):
         modes = np.array([process.marginal.loc, (self.now - process.innovation.loc) / process.lead])
         widths = np.array([process.marginal.scale, process.innovation.scale / abs(process.lead)])
         widths *= min(1.0, self.alpha**4)  # a low alpha has a sharp peak
-        reach = np.arcsinh(1e12 * (np.ptp(modes) + widths.max()) / widths.min())
-        offsets = np.sinh(np.arange(-reach, reach, _STEP))
+        reach = np.arcsinh(1e9 * (np.ptp(modes) + widths.max()) / widths.min())
+        outwards = np.sinh(np.append(np.arange(0, _NEAR, _STEP), np.arange(_NEAR, reach, 5 * _STEP)))
+        offsets = np.append(-outwards, outwards)
         about = (modes[:, None] + widths[:, None] * offsets).ravel()
         return np.unique(np.concatenate([about, np.linspace(modes[0], modes[1], 60)]))
 

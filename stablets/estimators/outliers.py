@@ -29,6 +29,15 @@ class Outlier:
     sign: str
 
 
+def may_have_any(rows: Array, alpha: float, *, market: bool) -> Array:
+    """For series without gaps, one a row: False where `find` would find nothing. It is quick for many."""
+    n = rows.shape[1]
+    centre, unit = centre_and_scale(rows[:, :: 1 + n // 50_000])
+    reach = np.maximum(rows.max(axis=1) - centre, centre - rows.min(axis=1))
+    least = _LARGE if market else max(_LARGE, (n / _IMPOSSIBLE) ** (1 / alpha))
+    return reach > least * unit
+
+
 def find(values: Array, z: Array, alpha: float, *, market: bool) -> list[Outlier]:
     """Among `values`, whose standardised residuals `z` have a tail of index `alpha`.
 

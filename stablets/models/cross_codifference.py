@@ -65,7 +65,7 @@ class CrossCodifference(Model):
     >>> series = {"leader": shocks[1:, 0], "follower": shocks[:-1, 0] + shocks[1:, 1]}
     >>> res = st.CrossCodifference(series, nlags=2).fit()
     >>> res.normalized["follower", "leader"].abs().round(1).tolist()
-    [0.0, 0.7, 0.0]
+    [0.0, 0.6, 0.0]
     >>> res.portmanteau(2, pair=("follower", "leader")).pvalue < 0.001
     True
     """

@@ -108,6 +108,10 @@ class Results(ABC, Generic[M]):
     model: M
 
     def _names(self) -> pd.Index:
+        return self._labels.copy()
+
+    @cached_property
+    def _labels(self) -> pd.Index:
         return pd.Index(self.model.param_names)
 
     @abstractmethod

@@ -121,7 +121,7 @@ def pair_means(
     The work is in the precision of `rows`.
     """
     n = rows.shape[1]
-    products = np.zeros((4 if phase else 2, len(rows), len(rows)), dtype=rows.dtype)
+    products = np.empty((4 if phase else 2, len(rows), len(rows)), dtype=rows.dtype)
     step = max(1024, 2_000_000 // len(rows))
     for start in range(0, n, step):
         block = rows[:, start : start + step]
@@ -129,7 +129,10 @@ def pair_means(
         cos_b, sin_b = (cos_a, sin_a) if a == b else cos_sin(block, b, counts is not None)
         factors = [(cos_a, cos_b), (sin_a, sin_b), (sin_a, cos_b), (cos_a, sin_b)]
         for total, (left, right) in zip(products, factors):
-            total += left @ right.T
+            if start:
+                total += left @ right.T
+            else:
+                np.matmul(left, right.T, out=total)
     products /= n if counts is None else np.maximum(counts, 1)
     plus = products[0] - products[1]
     minus = products[0] + products[1]

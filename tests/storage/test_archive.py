@@ -14,6 +14,7 @@ import stablets as st
 from stablets.storage import archive, schema
 
 KEPT = Path(__file__).parent / "version1"
+LATEST = Path(__file__).parent / "version2"
 DATA = pd.DataFrame(
     st.EllipticalStable(1.6, [[1, 0.5], [0.5, 2]]).rvs(120, rng=0),
     pd.bdate_range("2020", periods=121).delete(7),
@@ -33,6 +34,19 @@ FITS = {
     "spectral": lambda: st.SpectralModel(DATA, points=4).fit(draws=10),
     "backtest": lambda: st.backtest(st.StableARMA(DATA["a"]), start=80),
 }
+HALTED = DATA.mask((DATA.index.to_series() > "2020-03-01") & (DATA.index.to_series() < "2020-03-20"), 0.0, axis=0)
+RAGGED = DATA.assign(b=DATA["b"].iloc[15:])
+ADDED_IN_2 = {
+    "halted": lambda: st.StableGARCH(HALTED["a"], dist="tempered").fit(warn=False),
+    "seasonal": lambda: st.StableARMA(DATA["a"], order=([2], 0, 0), seasonal_order=(1, 0, 0, 5)).fit(),
+    "dynamic": lambda: (
+        st.EllipticalARMA(RAGGED, correlation="dynamic", missing="available").fit("shrinkage").append([1, 2])
+    ),
+    "cross": lambda: st.CrossCodifference(DATA, nlags=2).fit("hac"),
+    "var": lambda: st.StableVAR(DATA).fit().append([1, 2]),
+    "noncausal": lambda: st.NoncausalAR(DATA["a"], order=1).fit(),
+}
+EVERY = FITS | ADDED_IN_2
 
 
 def describe(results):
@@ -48,9 +62,9 @@ def describe(results):
     return "\n".join(parts) + "\n"
 
 
-@pytest.mark.parametrize("name", FITS)
+@pytest.mark.parametrize("name", EVERY)
 def test_saving_pickling_and_copying_keep_everything(name, tmp_path):
-    results = FITS[name]()
+    results = EVERY[name]()
     expected = describe(results)
     results.save(tmp_path / "x")
     for twin in (st.load(tmp_path / "x"), pickle.loads(pickle.dumps(results)), copy.deepcopy(results)):
@@ -64,9 +78,14 @@ def test_files_of_format_one_still_open(name):
     assert describe(st.load(KEPT / f"{name}.stablets")) == (KEPT / f"{name}.txt").read_text()
 
 
+@pytest.mark.parametrize("name", EVERY)
+def test_files_of_format_two_still_open(name):
+    assert describe(st.load(LATEST / f"{name}.stablets")) == (LATEST / f"{name}.txt").read_text()
+
+
 def test_the_kept_files_cover_every_record():
     manifests = b""
-    for path in KEPT.glob("*.stablets"):
+    for path in LATEST.glob("*.stablets"):
         with zipfile.ZipFile(path) as file:
             manifests += file.read("manifest.json")
     assert [record for record in schema.RECORDS if f'"record": "{record}"'.encode() not in manifests] == []

@@ -91,7 +91,9 @@ def _halt_text(runs: list[Array], index: pd.Index, last: int) -> str:
 def ties(data: Data) -> list[Finding]:
     """The columns with so many equal values, outside halts, that a fit is misled; a thinly traded asset has them."""
     findings = []
-    for k, row in enumerate(data.usable):
+    ordered = np.sort(data.usable, axis=1)
+    for k in np.flatnonzero((ordered[:, 2:] == ordered[:, :-2]).any(axis=1)).tolist():  # a tie has three values
+        row = ordered[k]
         if tie := heavy_tie(row[~np.isnan(row)]):
             findings.append(Finding(Kind.TIES, f"{tie}, which a stable law does not allow.", _column(data.names, k)))
     return findings
@@ -113,5 +115,10 @@ def far_values(values: Array, z: Array, calendar: Calendar, alpha: float, column
 
 def far_values_by_column(data: Data, alpha: float) -> list[Finding]:
     """`far_values`, for a model without filters."""
-    by_column = (far_values(x, x, data.calendar, alpha, _column(data.names, k)) for k, x in enumerate(data.usable))
-    return [finding for found in by_column for finding in found]
+    usable = data.usable
+    has_gaps = np.isnan(usable).any(axis=1)
+    suspects = has_gaps | outliers.may_have_any(usable, alpha, market=data.calendar.dates is not None)
+    found = []
+    for k in np.flatnonzero(suspects).tolist():
+        found += far_values(usable[k], usable[k], data.calendar, alpha, _column(data.names, k))
+    return found

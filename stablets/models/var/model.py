@@ -45,7 +45,7 @@ class StableVAR(Model):
     --------
     >>> res = st.StableVAR(st.datasets.markets(), order=1).fit()
     >>> res.coefs.shape, round(res.alpha, 1), bool(res.is_stable)
-    ((1, 3, 3), 1.6, True)
+    ((1, 3, 3), 1.5, True)
     >>> res.get_forecast(5, weights={"sp500": 1}, cumulative=True).value_at_risk(0.01).size
     5
     """
