@@ -106,5 +106,6 @@ if __name__ == "__main__":
         else:
             show("One day", table, table[table["model"] == args.models[-1]], args.models[-1])
     if 10 in args.horizons:
-        table = run(["dynamic, tempered tails", "arch skewed t"], 10)
-        show("Ten days", table, table[table["model"] == "arch skewed t"], "skewed t")
+        models = [name for name in ("dynamic, tempered tails", "arch skewed t") if name in args.models]
+        table = run(models, 10)
+        show("Ten days", table, table[table["model"] == models[-1]], models[-1])

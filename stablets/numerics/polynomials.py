@@ -78,7 +78,10 @@ def continue_recursion(coefficients: Array, past: Array, forcing: Array) -> Arra
 
 def arma_filter(ar: Array, ma: Array, shocks: Array) -> Array:
     """Pass `shocks` through the ARMA recursion along the first axis, from zeros."""
-    return lfilter(lag_polynomial(-ma), lag_polynomial(ar), shocks, axis=0)
+    if not ar.size and not ma.size:
+        return np.array(shocks, dtype=float)
+    # Without a denominator SciPy convolves column by column in Python.
+    return lfilter(lag_polynomial(-ma), lag_polynomial(ar if ar.size else np.zeros(1)), shocks, axis=0)
 
 
 def impulse_response(ar: Array, ma: Array, count: int) -> Array:

@@ -16,6 +16,7 @@ _SEARCHED = 12  # columns from the left
 _CLOCK = r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?"
 _UNIX = r"\d{9,10}(?:\d{3}){0,3}(?:\.\d+)?"
 _UNIX_HEADER = re.compile("unix|epoch|time", re.IGNORECASE)
+_PLAINLY_DATES = re.compile("date|datum|fecha")  # under which plain numbers are dates in any column
 _RANGES = {"year": (1800, 2199), "month": (1, 12), "day": (1, 31)}
 
 
@@ -48,7 +49,7 @@ def _punctuated(cells: pd.Series) -> pd.Series:
 def _whole_dates(grid: Grid, top: pd.DataFrame, columns: list[int]) -> list[DateColumn]:
     found = []
     for k in columns[:_SEARCHED]:
-        patterns = spelling.spellings(_punctuated(top[k]), k == columns[0])
+        patterns = spelling.spellings(_punctuated(top[k]), k == columns[0] or _titled(top[k], _PLAINLY_DATES))
         is_titled = any(_UNIX_HEADER.search(cell) for cell in top[k].iloc[:50])
         if not patterns and (is_titled or k == columns[0]) and _share(top[k], _UNIX) > 0.9:
             patterns = [spelling.EPOCH]

@@ -33,7 +33,7 @@ def assets(table: RawTable) -> tuple[int, dict[str, pd.Index]] | None:
         return None
     repeats = table.dates.duplicated().sum()
     for position in _labels(table):
-        labels = table.text(position).str.replace(r"^(\d+)\.0$", r"\1", regex=True)
+        labels = table.text(position).str.replace(r"^(\d+)\.0$", r"\1", regex=True).str.normalize("NFC")
         is_named = bool(headers.IDENTIFIER.fullmatch(headers.words(table.headers[position][0])))
         if not is_named and (repeats < len(labels) / 10 or labels.nunique() > len(labels) / 3):
             continue
