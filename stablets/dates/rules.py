@@ -79,7 +79,7 @@ def _week(days: pd.DatetimeIndex) -> Array:
 
 def _on_weekdays(last: pd.Timestamp, week: Array, count: int) -> pd.DatetimeIndex:
     start = last.to_datetime64().astype("M8[D]")
-    return pd.DatetimeIndex(np.busday_offset(start, np.arange(1, count + 1), "backward", week).astype("M8[s]"))
+    return pd.DatetimeIndex(np.busday_offset(start, np.arange(1, count + 1), "backward", week.tolist()).astype("M8[s]"))
 
 
 def _twice_a_month(days: pd.DatetimeIndex) -> Rule | None:
@@ -116,7 +116,7 @@ def _monthly(days: pd.DatetimeIndex, months: int) -> Rule:
 def _day_of_month(day: int, roll: str, week: Array, months: Array) -> Array:
     ends = (months + 1).astype("M8[D]") - 1
     wanted = np.minimum(months.astype("M8[D]") + (day - 1), ends)
-    return np.busday_offset(wanted, 0, roll, week)  # type: ignore[call-overload]
+    return np.busday_offset(wanted, 0, roll, week.tolist())  # type: ignore[call-overload]
 
 
 def _intraday(dates: pd.DatetimeIndex, gap: pd.Timedelta) -> Rule:

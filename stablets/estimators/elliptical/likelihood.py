@@ -124,7 +124,7 @@ def _alternate(
 def _normal_about_zero(errors: Array) -> tuple[Array, float]:
     dim, n = errors.shape
     cov = errors @ errors.T / n
-    return cov, float(-n * (dim * np.log(2 * np.pi * np.e) / 2 + np.log(np.diag(_factor(cov))).sum()))
+    return cov, float(-n * (dim * (np.log(2 * np.pi) + 1) / 2 + np.log(np.diag(_factor(cov))).sum()))
 
 
 def normal_fit(rows: Array) -> tuple[Array, float]:
