@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain, compress
 
 import numpy as np
@@ -53,7 +54,7 @@ class Grid:
             raise ValueError("the file is empty")
         return cls([_Chunk(c.rows, list(compress(c.columns, used))) for c in chunks], int(used.sum()), separator)
 
-    @property
+    @cached_property
     def rows(self) -> pd.Index:
         """The numbers of the rows."""
         return pd.Index(np.concatenate([chunk.rows for chunk in self._chunks]))

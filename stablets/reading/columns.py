@@ -15,8 +15,8 @@ from stablets.reading.notes import ASK_COLUMNS, Notes, listed
 from stablets.reading.table import RawTable
 
 # Of CRSP's and Compustat's columns, the best first. A return has the dividends in it, and no jump at a split.
-_VENDOR_FIELDS = ("ret", "dlyret", "mthret", "retx", "prc", "dlyprc", "mthprc", "prccd", "prccm")
-_VENDOR_SIGNS = {*headers.LASTING_NUMBERS, "prc", "dlyprc", "mthprc", "prccd", "prccm"}
+_VENDOR_FIELDS = (*headers.VENDOR_RETURNS, *headers.VENDOR_PRICES)
+_VENDOR_SIGNS = {*_VENDOR_FIELDS, "vol", "shrout", "ticker", "tic", "cusip", "cfacpr", "bidlo", "askhi", "ajexdi"}
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,10 @@ def _not_fields(found: list[Column]) -> set[Column]:
 
 def is_vendor(columns: list[Column]) -> bool:
     """Whether the headers are those of CRSP or Compustat."""
-    return any(words(c.header) in _VENDOR_SIGNS for c in columns)
+    names = {words(c.header) for c in columns}
+    if not names.isdisjoint(headers.LASTING_NUMBERS):
+        return True
+    return len(names & _VENDOR_SIGNS) > 1 and not names.isdisjoint(headers.VENDOR_PRICES)
 
 
 def default_choice(table: RawTable, columns: list[Column], stem: str, decimal: str, notes: Notes) -> list[Column]:

@@ -46,12 +46,18 @@ def _punctuated(cells: pd.Series) -> pd.Series:
     return cells.str.replace(f"^{compact}$", lambda m: f"{m[1]} {m[2]}:{m[3]}:{m[4] or '00'}.{m[5] or 0}", regex=True)
 
 
+def _is_ordered(cells: pd.Series) -> bool:
+    """Whether the numbers only rise or only fall, by one step more often than not, as times do."""
+    steps = pd.to_numeric(cells, errors="coerce").dropna().diff().dropna()
+    return bool(((steps > 0).all() or (steps < 0).all()) and (steps == steps.median()).mean() > 0.5)
+
+
 def _whole_dates(grid: Grid, top: pd.DataFrame, columns: list[int]) -> list[DateColumn]:
     found = []
     for k in columns[:_SEARCHED]:
         patterns = spelling.spellings(_punctuated(top[k]), k == columns[0] or _titled(top[k], _PLAINLY_DATES))
         is_titled = any(_UNIX_HEADER.search(cell) for cell in top[k].iloc[:50])
-        if not patterns and (is_titled or k == columns[0]) and _share(top[k], _UNIX) > 0.9:
+        if not patterns and _share(top[k], _UNIX) > 0.9 and (is_titled or _is_ordered(top[k])):
             patterns = [spelling.EPOCH]
         if patterns:
             found.append(DateColumn(_punctuated(grid.column(k)), patterns, [k]))

@@ -50,7 +50,12 @@ def _code_page(raw: bytes) -> str:
         return "cp1252"
     words = b" ".join(dict.fromkeys(word for word in re.split(rb'[,;\t"\n]', sample) if not word.isascii()))
     best = charset_normalizer.from_bytes(words, cp_isolation=_CODE_PAGES).best()
-    return "cp1252" if best is None else best.encoding
+    if best is None:
+        return "cp1252"
+    # Short Chinese text is valid Korean too, but then has Chinese characters, which Korean headers lack.
+    if best.encoding == "cp949" and "gb18030" in known and re.search("[\u4e00-\u9fff]", str(best)):
+        return "gb18030"
+    return best.encoding
 
 
 def _encoding(raw: bytes, notes: Notes) -> str:

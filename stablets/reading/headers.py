@@ -46,6 +46,8 @@ IDENTIFIER = re.compile(
     r"|comnam|conm|company|stock|asset|series|variable|instrument|代码|股票代码)"
 )
 LASTING_NUMBERS = ("permno", "lpermno", "gvkey")
+VENDOR_RETURNS = ("ret", "dlyret", "mthret", "retx")
+VENDOR_PRICES = ("prc", "dlyprc", "mthprc", "prccd", "prccm")
 TICKER = re.compile("tic|ticker|symbols?")
 CALENDAR = {
     "year": re.compile("year|yr|yyyy|yy|jahr|ano|annee|anno|rok|年"),

@@ -103,11 +103,14 @@ def refuse_mixed(kinds: dict[str, str]) -> None:
 
 def daily_size(returns: pd.Series) -> float:
     """The typical size of a return, restated for one day."""
-    sizes = returns.abs()[lambda x: x > 0]
+    sizes = np.abs(returns.to_numpy())
+    sizes = sizes[sizes > 0]
+    if not sizes.size:
+        return np.nan
     days = 1.0
     if isinstance(returns.index, pd.DatetimeIndex) and len(returns) > 1:
-        days = returns.index.to_series().diff().median() / pd.Timedelta(days=1)
-    return float(sizes.median() / np.sqrt(days))
+        days = np.median(np.diff(returns.index[-1_000:].to_numpy()) / np.timedelta64(1, "D"))
+    return float(np.median(sizes) / np.sqrt(days))
 
 
 def unit_of(candidates: list[Candidate]) -> str:

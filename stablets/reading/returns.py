@@ -137,7 +137,8 @@ def _side_by_side(found: list[FileSeries]) -> pd.DataFrame:
     checks.whole_number("the number of dates times series", len(index) * len(found), 1, limits.MAX_CELLS)
     values = np.full((len(found), len(index)), np.nan)
     for row, series in zip(values, found):
-        row[index.get_indexer(series.numbers.index)] = series.numbers.to_numpy()
+        own = series.numbers.index
+        row[slice(None) if len(own) == len(index) else index.get_indexer(own)] = series.numbers.to_numpy()
     if isinstance(index, pd.DatetimeIndex):
         index = pd.DatetimeIndex(index.to_numpy(), name="date")  # without a frequency that the union may infer
     return pd.DataFrame(values.T, index, [s.column.name for s in found], copy=False)
@@ -155,8 +156,9 @@ def _join(found: list[FileSeries], join: str, notes: Notes) -> pd.DataFrame:
     else:  # the gaps within one file stay
         is_kept = has_values
         for path in {s.path for s in found}:
-            dates = {id(s.numbers.index): s.numbers.index for s in found if s.path == path}.values()
-            is_kept = is_kept & np.any([every.index.isin(index) for index in dates], axis=0)
+            indexes = [s.numbers.index for s in found if s.path == path]
+            if max(map(len, indexes)) < len(every):
+                is_kept = is_kept & np.any([every.index.isin(index) for index in indexes], axis=0)
     frame = every if is_kept.all() else every[is_kept]
     if are_prices:
         frame = _log_returns(frame, notes)

@@ -54,11 +54,8 @@ class _Pick:
 
     @property
     def candidate(self) -> Candidate:
-        dates = self.table.dates
-        index = (
-            pd.RangeIndex(len(self.numbers)) if dates is None else pd.DatetimeIndex(dates, name="date").as_unit("us")
-        )
-        return Candidate(self.column, self.numbers.set_axis(index), self.numbers.attrs.get("percent", False))
+        numbers = pd.Series(self.numbers.to_numpy(), self.table.index, copy=False)
+        return Candidate(self.column, numbers, self.numbers.attrs.get("percent", False))
 
 
 class FileReader:
@@ -121,12 +118,12 @@ class FileReader:
     def _numbers(self, table: RawTable, column: Column, decimal: str) -> pd.Series:
         cells = table.text(column.position)
         name = words(column.header)
-        if name in ("ret", "retx", "dlret", "dlyret", "mthret"):
+        if name in headers.VENDOR_RETURNS:
             cells = cells.mask(cells.str.fullmatch(r"\.?[A-Z]"), "")  # CRSP's reasons for a missing return
         numbers = values.parse(cells, decimal, column.label)
         if name in ("ret", "retx"):
             numbers = numbers.mask(numbers.isin(_CRSP_MISSING) & (numbers.abs().median() < 1))
-        if name in ("prc", "dlyprc", "mthprc", "prccd", "prccm"):
+        if name in headers.VENDOR_PRICES:
             numbers = self._vendor_prices(table, numbers, decimal)
         numbers.attrs["percent"] = any(cell.endswith("%") for cell in cells.iloc[:200])
         return numbers

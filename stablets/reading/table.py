@@ -14,6 +14,7 @@ from stablets.dates.labels import label_text
 from stablets.reading import dating, values
 from stablets.reading.cells import Grid
 from stablets.reading.notes import Notes
+from stablets.support.types import Array
 
 _FIELDS = {"close", "adj close"}
 _TICKER_ROW = ("ticker", "symbols", "symbol")
@@ -37,7 +38,18 @@ class RawTable:
 
     def text(self, position: int) -> pd.Series:
         """One column, by row number."""
-        return self.grid.column(position).loc[self.rows]
+        return pd.Series(self.grid.column(position).to_numpy()[self._places], self.rows, dtype=object)
+
+    @cached_property
+    def _places(self) -> Array:
+        return self.grid.rows.get_indexer(self.rows)
+
+    @cached_property
+    def index(self) -> pd.Index:
+        """The labels of the rows, which all the table's series share."""
+        if self.dates is None:
+            return pd.RangeIndex(len(self.rows))
+        return pd.DatetimeIndex(self.dates, name="date").as_unit("us")
 
     def _some(self, rows: pd.Index) -> pd.DataFrame:
         return self.grid.take(rows)[list(self.headers)]

@@ -57,6 +57,12 @@ def test_ordered_rates_are_no_price_bar(read):
     assert read(pd.DataFrame(curve, DAYS)).shape[1] == 3
 
 
+def test_plain_columns_that_only_resemble_something_else(read):
+    assert list(read({"PRC": CLOSE, "USA": OTHER})) == ["PRC", "USA"]
+    assert read({"A": (CLOSE * 1e7).astype(int), "B": OTHER}, index=False).shape == (119, 2)
+    assert list(read({"贵州茅台": CLOSE, "中国平安": OTHER}, encoding="gbk")) == ["贵州茅台", "中国平安"]
+
+
 def test_near_twins_are_not_silent(read):
     with pytest.warns(st.DataWarning, match="nearly identical"):
         read({"geld": CLOSE, "brief": CLOSE + 0.05})
