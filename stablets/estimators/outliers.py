@@ -34,8 +34,10 @@ def may_have_any(rows: Array, alpha: float, *, market: bool) -> Array:
     n = rows.shape[1]
     centre, unit = centre_and_scale(rows[:, :: 1 + n // 50_000])
     reach = np.maximum(rows.max(axis=1) - centre, centre - rows.min(axis=1))
-    least = _LARGE if market else max(_LARGE, (n / _IMPOSSIBLE) ** (1 / alpha))
-    return reach > least * unit
+    with np.errstate(all="ignore"):
+        size = reach / unit
+        improbable = np.log(n) - alpha * np.log(size) < np.log(_IMPOSSIBLE)
+    return (size > _LARGE) & (market | improbable)
 
 
 def find(values: Array, z: Array, alpha: float, *, market: bool) -> list[Outlier]:
