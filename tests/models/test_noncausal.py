@@ -42,7 +42,7 @@ def test_walmart(shared):
 
 def test_the_next_periods_probability_transforms_are_uniform(fit):
     y = bubbles(1.5, 3_000, 1, 0.4)
-    ranks = [fit.apply(y[t - 5 : t]).get_forecast().cdf(y[t]).item() for t in range(10, 3_000, 20)]
+    ranks = [fit.apply(y[t - 5 : t]).get_forecast().cdf(y[t]).item() for t in range(10, 3_000, 15)]
     assert stats.kstest(ranks, "uniform").pvalue > 0.01
 
 

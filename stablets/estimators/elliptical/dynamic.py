@@ -31,7 +31,7 @@ _REACH = np.array([0.03, 1.0, 1.0])
 
 @dataclass(frozen=True, eq=False)
 class DynamicEstimate:
-    """`cov` is that of (a, b), NaN for one on a boundary."""
+    """`cov` is that of (a, b), NaN for one that is 0."""
 
     correlation: MovingCorrelation
     cov: Array
@@ -167,6 +167,11 @@ def fit(u: Array, scatter: Scatter) -> DynamicEstimate:
         b = 0.0
         inside[1] = False
         findings.append(Finding(Kind.BOUNDARY, "dcc.a is 0: the correlation does not move, and dcc.b has no effect."))
+    elif found.x[1] == _HIGH[1]:
+        inside[1] = True  # the likelihood is smooth through this bound, and real returns often reach it
+        findings.append(
+            Finding(Kind.BOUNDARY, "dcc.a + dcc.b is at its bound, near 1: the correlation hardly reverts.")
+        )
     elif not inside.all():
         findings.append(Finding(Kind.BOUNDARY, "A parameter of the moving correlation is on its boundary."))
 
