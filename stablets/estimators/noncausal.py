@@ -13,14 +13,13 @@ import numpy as np
 
 from stablets.estimators.estimate import Estimate, blank, wider_cov
 from stablets.estimators.laws import STABLE
+from stablets.estimators.mle.mean_starts import leading_starts
 from stablets.estimators.robust import centre_and_scale, robust_scale
 from stablets.numerics import polynomials
 from stablets.numerics.optimize import Maximum, Point, maximize, solve_positive
 from stablets.support.types import Array
 
 _EDGE = 1 - 1e-5  # of a partial autocorrelation
-_RIVALS = 3
-_RIVAL_GAP = 6.0  # a start this far behind, in robust log likelihood, is not worth a full search
 
 
 @dataclass(frozen=True)
@@ -199,15 +198,11 @@ def _deals(windows: Array, split: Split) -> list[Array]:
 
 def _search(problem: _Problem) -> Maximum:
     found = [problem.descend(start) for start in _deals(problem.windows, problem.split)]
-    if (unit := min(robust_scale(e) for _, e in found)) < 1e-11 or not all(e.any() for _, e in found):
+    means = [mean for mean, _ in found]
+    errors = [e for _, e in found]
+    if min(map(robust_scale, errors)) < 1e-11 or not all(e.any() for e in errors):
         raise ValueError("the model fits the series exactly, so the likelihood is unbounded")
-    losses = np.array([2 * np.log(e * e + 4 * unit**2).sum() for _, e in found])
-    kept: list[int] = []
-    for k in np.argsort(losses, kind="stable"):
-        is_new = all(np.abs(found[k][0] - found[j][0]).max() > 0.05 for j in kept)
-        if is_new and losses[k] < losses.min() + _RIVAL_GAP:
-            kept.append(k)
-    maxima = [maximum for k in kept[:_RIVALS] if (maximum := problem.climb(*found[k]))]
+    maxima = [maximum for k in leading_starts(means, errors) if (maximum := problem.climb(*found[k]))]
     if not maxima:
         raise ValueError("some observations have zero likelihood from every start")
     return max(maxima, key=lambda maximum: maximum.point.value)

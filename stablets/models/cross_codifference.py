@@ -32,9 +32,13 @@ Pair: TypeAlias = tuple[Hashable, Hashable]
 
 MAX_SERIES = 60
 _MOST_VALUES = 30_000_000
-_ROWS_PER_PAIR = 5  # for the joint test to invert the covariance of all the pairs
 _STRONGEST = 10  # estimates in a summary
 _DRAWN = 6  # series
+
+
+def rows_for_joint_test(dim: int) -> int:
+    """How many rows it takes to invert the covariance of all the pairs of so many series."""
+    return 5 * dim**2
 
 
 class CrossCodifference(Model):
@@ -214,7 +218,7 @@ class CrossCodifferenceResults(Results[CrossCodifference]):
             a, b = self._positions(pair)
             return self._white_noise_test(lags, np.array([a]), np.array([b]))
         dim = len(self._rows)
-        if self.nobs < _ROWS_PER_PAIR * dim**2:
+        if self.nobs < rows_for_joint_test(dim):
             text = f"With {self.nobs} rows for {dim**2} pairs, the joint portmanteau's p-value is only rough."
             findings.warn_of(Kind.SUSPECT, text)
         return self._white_noise_test(lags, *np.indices((dim, dim)).reshape(2, -1))
@@ -255,7 +259,7 @@ class CrossCodifferenceResults(Results[CrossCodifference]):
             f"The leads are the strongest of {self.model.nlags * dim * (dim - 1):,}, so some will pass a test at 5% by "
             "chance; the portmanteau tests them together. The codifference also sees shared volatility clustering."
         ]
-        if self.nobs < _ROWS_PER_PAIR * dim**2:
+        if self.nobs < rows_for_joint_test(dim):
             notes.append("There are few rows for so many pairs, so the portmanteau's p-value is only rough.")
         return Report(tables, self._notes(notes))
 

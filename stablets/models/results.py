@@ -142,6 +142,10 @@ class Results(ABC, Generic[M]):
         others = [finding for finding in self.findings if finding not in dropped]
         return [*findings.lines(others), *own, *findings.lines(dropped)]
 
+    def _warn_of_news(self, carried: Results[M]) -> None:
+        """Warn of what these parameters find in other data. A failure was told when they were fitted."""
+        findings.warn(f for f in carried.findings if f.kind != Kind.FAILURE and f not in self.findings)
+
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
         """What the fit noticed about the data and about itself. The warnings and the summary's notes are these."""

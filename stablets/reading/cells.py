@@ -14,6 +14,7 @@ from stablets.support.limits import MAX_COLUMNS
 from stablets.support.types import Array
 
 MAX_CELLS = 30_000_000
+CHUNK_CELLS = 500_000  # that are held unpacked at a time
 _PADDING = " \t\xa0\ufeff\u200b\x1a\u3000"
 _JOINT = "\0"  # text files are refused if they have one
 

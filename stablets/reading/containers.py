@@ -18,7 +18,7 @@ from typing import IO
 import pandas as pd
 
 from stablets.reading import delimited
-from stablets.reading.cells import Grid, check_size
+from stablets.reading.cells import CHUNK_CELLS, Grid, check_size
 from stablets.reading.notes import Notes
 
 MAX_BYTES = 200 * 2**20
@@ -35,7 +35,6 @@ _STRICT = {
     b"http://purl.oclc.org/ooxml/spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
     b"http://purl.oclc.org/ooxml/officeDocument/": b"http://schemas.openxmlformats.org/officeDocument/2006/",
 }
-_CHUNK_CELLS = 500_000
 
 
 def read_grid(path: Path, notes: Notes, takes_all: bool) -> Grid:
@@ -175,7 +174,7 @@ def _grid_of(frame: pd.DataFrame, headed: bool) -> Grid:
     def parts() -> Iterator[list[list[str]]]:
         if headed:
             yield [list(map(str, name if isinstance(name, tuple) else [name])) for name in frame.columns]
-        step = max(1, _CHUNK_CELLS // max(frame.shape[1], 1))
+        step = max(1, CHUNK_CELLS // max(frame.shape[1], 1))
         for start in range(0, len(frame), step):
             yield [text(column) for _, column in frame.iloc[start : start + step].items()]
 

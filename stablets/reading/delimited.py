@@ -13,7 +13,7 @@ from itertools import islice, zip_longest
 import charset_normalizer
 
 from stablets.reading import headers
-from stablets.reading.cells import Grid, check_series, check_size
+from stablets.reading.cells import CHUNK_CELLS, Grid, check_series, check_size
 from stablets.reading.notes import Notes
 
 _MARKS = [
@@ -24,7 +24,6 @@ _MARKS = [
 ]
 _CODE_PAGES = ["cp1252", "cp932", "gb18030", "cp950", "cp949", "cp1251", "cp1250", "euc_jp", "cp1254", "koi8_r"]
 _BLANKS = " "
-_CHUNK_CELLS = 500_000
 _QUOTED = re.compile(r'"[^"]*"')
 
 
@@ -138,7 +137,7 @@ def read(raw: bytes, notes: Notes, takes_all: bool) -> Grid:
     rows = csv.reader(prepared(), delimiter=separator, skipinitialspace=True)
 
     def parts() -> Iterator[list[tuple[str, ...]]]:
-        while chunk := list(islice(rows, max(1, _CHUNK_CELLS // width))):
+        while chunk := list(islice(rows, max(1, CHUNK_CELLS // width))):
             columns = list(zip_longest(*chunk, fillvalue=""))
             if len(columns) > width:
                 raise ValueError("the text cannot be split into cells (a quotation mark is not closed)")

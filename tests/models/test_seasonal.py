@@ -49,6 +49,8 @@ def test_garch_takes_seasonal_terms(y):
 def test_statsmodels_names(y, fit):
     assert fit.llf_obs.sum() == pytest.approx(fit.llf) and fit.df_resid == 595 - 4
     assert fit.aicc == pytest.approx(fit.aic + 40 / 590) and fit.arparams.tolist() == [fit.params["ar.L1"]]
+    assert not fit.maparams.size
+    assert [*fit.seasonalarparams, *fit.seasonalmaparams] == fit.params[["ar.S.L4", "ma.S.L4"]].tolist()
     constraint = "ar.L1 = 0.5, ar.S.L4 = 0.4"
     assert fit.f_test(constraint).fvalue == pytest.approx(fit.wald_test(constraint).statistic / 2)
     assert fit.t_test({"ar.L1": 0.5}).tvalue.item() == pytest.approx((fit.params["ar.L1"] - 0.5) / fit.bse["ar.L1"])

@@ -34,6 +34,7 @@ def test_with_light_tails_it_is_statsmodels_var():
     theirs = VAR(y.to_numpy(), x[:400]).fit(2, trend="ct")
     assert ours.alpha == 2 and ours.llf == pytest.approx(theirs.llf) and ours.is_stable() == theirs.is_stable()
     np.testing.assert_allclose(ours.coefs, theirs.coefs, atol=1e-9)
+    np.testing.assert_allclose(ours.coefs_exog, theirs.coefs_exog, atol=1e-9)
     np.testing.assert_allclose(ours.bse.iloc[:14], theirs.stderr.ravel(), rtol=1e-6)
     np.testing.assert_allclose(ours.forecast(3, exog=x[400:]), theirs.forecast(y.to_numpy(), 3, x[400:]), atol=1e-9)
     responses = ours.impulse_responses(4, orthogonalized=True).to_numpy().reshape(5, 2, 2)

@@ -206,11 +206,16 @@ def _best(problem: Likelihood, found: list[Array]) -> list[Array]:
         return found
     k = problem.layout.regressors
     errors = [_residuals(problem, params).values for params in found]
+    return [found[i] for i in leading_starts([params[k:] for params in found], errors)]
+
+
+def leading_starts(coefficients: list[Array], errors: list[Array]) -> list[int]:
+    """The positions of up to three distinct starts that are near the best by a robust loss."""
     width = (2 * min(map(robust_scale, errors))) ** 2
     losses = np.array([2 * np.log(e * e + width).sum() for e in errors])
     kept: list[int] = []
     for i in np.argsort(losses, kind="stable"):
-        distinct = all(np.abs(found[i] - found[j])[k:].max() > 0.05 for j in kept)
+        distinct = all(np.abs(coefficients[i] - coefficients[j]).max() > 0.05 for j in kept)
         if distinct and losses[i] < losses.min() + _RIVAL_GAP:
             kept.append(i)
-    return [found[i] for i in kept[:3]]
+    return kept[:3]

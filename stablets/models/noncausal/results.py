@@ -23,7 +23,7 @@ from stablets.models.residual_tests import residual_test, test_facts
 from stablets.models.results import REUSED, HasLikelihood, Results
 from stablets.models.series import bootstrap
 from stablets.plots import canvas, univariate
-from stablets.support import checks, findings, limits
+from stablets.support import checks
 from stablets.support.findings import Finding, Kind
 from stablets.support.types import Array, FigureSize, Labels, Seed, TableLike, When
 from stablets.tables.report import Cell, Report, frame_table, header_table
@@ -147,7 +147,7 @@ class NoncausalARResults(HasLikelihood, Results["NoncausalAR"]):
             split.fixed,
             split.mean_size,
             alpha=alpha,
-            draws=checks.whole_number("draws", draws, 19, limits.MAX_DRAWS),
+            draws=draws,
             rng=rng,
             n_jobs=n_jobs,
             progress=progress,
@@ -213,7 +213,7 @@ class NoncausalARResults(HasLikelihood, Results["NoncausalAR"]):
         data = checking.check(endog, self.model.missing, single=True, timed=True, min_rows=sum(self.order) + 1)
         estimate = replace(self._estimate, findings=tuple(dict.fromkeys([*self._estimate.findings, REUSED])))
         results = replace(self, model=self.model.clone(data), _estimate=estimate)
-        findings.warn(f for f in results.findings if f.kind != Kind.FAILURE and f not in self.findings)
+        self._warn_of_news(results)
         return results
 
     def append(self, endog: TableLike, *, refit: bool = False) -> Self:

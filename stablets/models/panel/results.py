@@ -255,7 +255,7 @@ class EllipticalARMAResults(Results["EllipticalARMA"], PanelRisk):
         # The new data's own findings name every halt, old and new.
         filters = [replace(f, findings=tuple(x for x in f.findings if x.kind != Kind.HALT)) for f in filters]
         results = replace(self, model=self.model.clone(data), _fitted=(), _filters=tuple(filters), _source=source)
-        findings.warn(f for f in results.findings if f.kind != Kind.FAILURE and f not in self.findings)
+        self._warn_of_news(results)
         return results
 
     def summary(self, alpha: float = 0.05) -> Report:

@@ -11,7 +11,7 @@ import pandas as pd
 from stablets.dates.labels import span_text
 from stablets.estimators.elliptical.dynamic import DynamicEstimate
 from stablets.models import codifference
-from stablets.models.cross_codifference import CrossCodifference
+from stablets.models.cross_codifference import CrossCodifference, rows_for_joint_test
 from stablets.models.elliptical import summary as joint
 from stablets.models.filter import Filter
 from stablets.models.residual_tests import residual_tests
@@ -85,7 +85,7 @@ def _lead_and_lag(results: EllipticalARMAResults, lags: int) -> tuple[list[Table
     if not 2 <= dim <= _LEADS_UP_TO or results.nobs * dim**2 > _LEADS_BUDGET:
         return [], []
     residuals = results.std_resid.dropna().reset_index(drop=True)
-    if len(residuals) < max(5 * dim**2, 100):
+    if len(residuals) < max(rows_for_joint_test(dim), 100):
         return [], []
     try:
         found = CrossCodifference(residuals, lags).fit(warn=False)

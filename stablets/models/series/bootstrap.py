@@ -10,7 +10,7 @@ from stablets.estimators.estimate import Estimate
 from stablets.estimators.mle import fit as mle
 from stablets.models.series.dynamics import Dynamics
 from stablets.models.series.simulation import simulate
-from stablets.support import parallel
+from stablets.support import checks, limits, parallel
 from stablets.support.findings import Kind, warn_of
 from stablets.support.types import Array, Seed
 
@@ -51,6 +51,7 @@ def intervals(
     The first `mean_size` coefficients get symmetric studentised intervals: their t ratio is a pivot given alpha,
     though not a normal one. The other parameters are bounded, and get percentiles.
     """
+    draws = checks.whole_number("draws", draws, 19, limits.MAX_DRAWS)
     tasks = [(refit, seed) for seed in parallel.seeds(rng, draws)]
     good = [fit for fit in parallel.run(_attempt, tasks, n_jobs, progress, "bootstrap") if fit is not None]
     if len(good) < 0.9 * draws:

@@ -293,7 +293,7 @@ class SeriesResults(HasLikelihood, Results["TimeSeriesModel"], Forecasting):
             self._fixed,
             self.forecaster.layout.mean_size,
             alpha=alpha,
-            draws=checks.whole_number("draws", draws, 19, limits.MAX_DRAWS),
+            draws=draws,
             rng=rng,
             n_jobs=n_jobs,
             progress=progress,
@@ -309,7 +309,7 @@ class SeriesResults(HasLikelihood, Results["TimeSeriesModel"], Forecasting):
         spec = self.model.specification
         data, exog_data = check_regression(endog, regressors, self.model.missing, levels=spec.differences > 0)
         results = self.on_checked(data, exog_data)
-        findings.warn(f for f in results.findings if f.kind != Kind.FAILURE and f not in self.findings)
+        self._warn_of_news(results)
         return results
 
     def on_checked(self, data: Data, exog_data: Data | None) -> Self:

@@ -24,7 +24,6 @@ from stablets.models.var import summary as layout
 from stablets.models.var.forecasting import VARForecasting
 from stablets.numerics.optimize import solve_positive
 from stablets.plots import canvas, dependence
-from stablets.support import findings
 from stablets.support.findings import Finding, Kind
 from stablets.support.types import Array, FigureSize, TableLike
 from stablets.tables.report import Report
@@ -282,7 +281,7 @@ class StableVARResults(HasLikelihood, Results["StableVAR"], VARForecasting):
         data, exog_data = check_regression(frame, regressors, model.missing, single=False)
         checking.refuse_unusable(data, self.k_ar + 1)
         results = replace(self, model=model.clone(data, exog_data), _source=self._source or self)
-        findings.warn(f for f in results.findings if f.kind != Kind.FAILURE and f not in self.findings)
+        self._warn_of_news(results)
         return results
 
     def append(self, endog: TableLike, exog: TableLike | None = None, *, refit: bool = False) -> Self:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from stablets.dates.labels import span_text
-from stablets.models.cross_codifference import CrossCodifference
+from stablets.models.cross_codifference import CrossCodifference, rows_for_joint_test
 from stablets.models.elliptical.summary import FULL_UP_TO
 from stablets.models.results import coefficient_table
 from stablets.tables.report import Cell, Table, frame_table, header_table
@@ -47,7 +47,7 @@ def body(results: StableVARResults, criteria: dict[str, float], alpha: float) ->
         tables += [frame_table(results.dispersion, "Dispersion"), frame_table(results.correlation, "Correlation", 3)]
     if results.k_ar and results.alpha < 1.3:
         notes.append("With alpha below 1.3, as here, Wald intervals for the lags' coefficients can be too short.")
-    if 2 <= results.neqs <= _TESTED_UP_TO and results.nobs >= max(5 * results.neqs**2, 100):
+    if 2 <= results.neqs <= _TESTED_UP_TO and results.nobs >= max(rows_for_joint_test(results.neqs), 100):
         lags = min(results.k_ar + 5, results.nobs // 4)
         test = CrossCodifference(results.resid.dropna().to_numpy(), lags).fit(warn=False).portmanteau()
         facts: dict[str, Cell] = {f"Residual portmanteau (Q, {lags} lags)": test.statistic}
