@@ -33,21 +33,52 @@ def horner(powers: Array, panel: Array, position: Array) -> Array:
     return out
 
 
+def _powers(position: Array, size: int) -> Array:
+    """The powers from 0 to `size` - 1, one a row."""
+    out = np.empty((size, position.size))
+    out[0] = 1
+    out[1] = position
+    highest = 1
+    while highest < size - 1:
+        more = min(highest, size - 1 - highest)
+        np.multiply(out[1 : more + 1], out[highest], out=out[highest + 1 : highest + more + 1])
+        highest += more
+    return out
+
+
 def interpolate_all(table: Array, panel: Array, position: Array) -> Array:
     """Several functions at once: (functions, points).
 
     `table` is (panels, powers, functions), and `panel` is of int32. As a sparse product this is one compiled pass.
     """
     panels, size, count = table.shape
-    powers = np.empty((size, position.size))
-    powers[0] = 1
-    for k in range(1, size):
-        np.multiply(powers[k - 1], position, out=powers[k])
-    rows = np.ascontiguousarray(powers.T)[:, None]
+    rows = np.ascontiguousarray(_powers(position, size).T)[:, None]
     design = bsr_array(
         (rows, panel, np.arange(position.size + 1, dtype=np.int32)), shape=(position.size, panels * size)
     )
     return np.ascontiguousarray((design @ table.reshape(-1, count)).T)
+
+
+def interpolate_by_panel(table: Array, centres: Array, halves: Array, panel: Array, x: Array) -> Array:
+    """As `interpolate_all`, and faster where the panels are few: the points are sorted, and each panel is one product.
+
+    `table` is (panels, functions, powers), and `panel` is of int8, which sorts in linear time.
+    """
+    order = panel.argsort(kind="stable")
+    counts = np.bincount(panel, minlength=len(table))
+    position = x.take(order)
+    position -= centres.repeat(counts)
+    position /= halves.repeat(counts)
+    powers = _powers(position, table.shape[2])
+    values = np.empty((table.shape[1], x.size))
+    start = 0
+    for k, stop in enumerate(counts.cumsum().tolist()):
+        if stop > start:
+            np.matmul(table[k], powers[:, start:stop], out=values[:, start:stop])
+        start = stop
+    place = np.empty_like(order)
+    place[order] = np.arange(x.size)
+    return values.take(place, axis=1, mode="clip")
 
 
 class AdaptiveTable:

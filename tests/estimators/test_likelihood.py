@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import stablets as st
+from stablets.distributions.engine.score_tables import WIDE_FROM, BandTable, WideTable
 from stablets.distributions.engine.scores import log_density_derivatives
 from stablets.estimators.mle.layout import Layout
 from stablets.estimators.mle.likelihood import Likelihood
@@ -15,6 +16,19 @@ def test_scores_are_the_derivatives_of_the_public_density(alpha, beta):
     for row, (dx, da, db) in enumerate(np.eye(3) * h, start=1):
         up, down = (st.Stable(alpha + s * da, beta + s * db).logpdf(x + s * dx) for s in (1, -1))
         np.testing.assert_allclose(found[row], (up - down) / (2 * h), atol=2e-6)
+
+
+@pytest.mark.parametrize("alpha", [WIDE_FROM, 1.4, 1.7, 1.95, 1.999])
+@pytest.mark.parametrize("beta", [-0.99, -0.5, 0.0, 0.9])
+def test_wide_panels_lose_no_accuracy(alpha, beta):
+    x = np.append(np.linspace(-22, 22, 1_761), np.nextafter([21.0, -21.0], 0))  # with every edge
+    found = log_density_derivatives(alpha, beta, x)
+    # Fourier inversion has an absolute error, whatever the panels.
+    np.testing.assert_allclose(np.exp(found[0]), st.Stable(alpha, beta).pdf(x), rtol=1e-10, atol=3e-15)
+    inside = x[np.abs(x) < 21]
+    wide, _ = WideTable(alpha, beta)(inside)
+    narrow, _ = BandTable(alpha, beta)(inside)
+    assert (np.abs(wide - narrow) < 1e-7 * narrow[0] + 1e-10).all()
 
 
 @pytest.mark.parametrize(

@@ -78,14 +78,27 @@ class Band:
         return np.concatenate([p[0] for p in parts]), np.concatenate([p[1] for p in parts])
 
     @cached_property
-    def quadrature(self) -> tuple[Array, Array, Array]:
-        """Frequencies, their logs, and the matrices that map a spectrum's two parts to the nodes right of 0."""
+    def rule(self) -> tuple[Array, Array, Array]:
+        """The quadrature's frequencies, their logs, and its weights."""
         t, w = self._rule()
-        waves = np.exp(-1j * np.outer(t, self.nodes[self.panels :])) * (w[:, None] / np.pi)
+        return t, np.log(t), w
+
+    def waves(self, points: Array) -> Array:
+        """What maps a spectrum's real part, and its imaginary part, to the density at `points`: (2, t, points)."""
+        t, _, w = self.rule
+        waves = np.exp(-1j * np.outer(t, points)) * (w[:, None] / np.pi)
         waves[np.abs(waves) < 1e-100] = 0  # subnormal numbers slow the product down
-        # In strips of two panels, each product is too small for BLAS to wake its threads, which costs more.
-        strips = np.array([waves.real, -waves.imag]).reshape(2, t.size, -1, 2 * PANEL_NODES)
-        return t, np.log(t), np.ascontiguousarray(strips.swapaxes(1, 2))
+        return np.array([waves.real, -waves.imag])
+
+    @cached_property
+    def inversion(self) -> Array:
+        """`waves` at the nodes right of 0, in strips of two panels: (2, strips, t, nodes).
+
+        A strip's product is too small for BLAS to wake its threads, which costs more.
+        """
+        waves = self.waves(self.nodes[self.panels :])
+        strips = waves.reshape(2, -1, self.panels // 2, 2 * PANEL_NODES)
+        return np.ascontiguousarray(strips.swapaxes(1, 2))
 
 
 _BANDS = (
@@ -104,35 +117,46 @@ def band_of(alpha: float) -> Band:
     raise ValueError(f"densities and probabilities need alpha of at least {MIN_ALPHA}, not {alpha}")
 
 
-def density_at_nodes(alpha: float, beta: float, *, derivatives: bool = False) -> Array:
-    """The density at the band's nodes: (1 or 10 functions, panels, PANEL_NODES).
+def spectra(alpha: float, beta: float, *, derivatives: bool) -> Array:
+    """What is inverted, at as many of the band's frequencies as matter: (1 or 10 functions, sides, frequencies).
 
-    The ten functions are in the order of `exponent.derivative_factors`.
+    The ten functions are in the order of `exponent.derivative_factors`. The left side is the right side of the
+    reflected law. On the real axis its spectrum is the conjugate, and is left out.
     """
     band = band_of(alpha)
-    t, log_t, matrix = band.quadrature
+    t, log_t, _ = band.rule
     if not band.ray_angle:
-        count = np.searchsorted(t, _NEGLIGIBLE ** (1 / alpha))
+        count = t.searchsorted(_NEGLIGIBLE ** (1 / alpha))
         t = t[:count]
         log_t = log_t[:count]
-        matrix = matrix[:, :, :count]
     power = np.exp(alpha * log_t)
     skew = exponent.skew_derivatives(alpha, t, log_t) if derivatives else (exponent.skew_term(alpha, t, log_t),)
-    # On a ray the phase is taken about the S1 origin, which removes its linear term.
-    phase = exponent.tangent(alpha) * power if band.ray_angle else skew[0]
-    # The left side is the right side of the reflected law. On the real axis its spectrum is the conjugate.
-    side = np.array([[1j], [-1j]]) if band.ray_angle else np.array([[1j]])
-    spectrum = np.exp(side * beta * phase - power)[None]
-    spectrum[np.abs(spectrum) < 1e-100] = 0
-    if derivatives:
-        h0, h1, h2 = skew  # type: ignore[misc]  # three, with derivatives
-        first = power * log_t
-        spectrum = spectrum * exponent.derivative_factors(
-            -side * t, side * beta * h1 - first, side * h0, side * beta * h2 - first * log_t, side * h1
-        )
-    functions = len(spectrum)
-    parts = np.array([spectrum.real, spectrum.imag]).reshape(2, 1, -1, t.size)
-    even, odd = (parts @ matrix).swapaxes(1, 2).reshape(2, functions, len(side), -1)
+    if band.ray_angle:
+        # The phase is taken about the S1 origin, which removes its linear term.
+        side = np.array([[1j], [-1j]])
+        spectrum = np.exp((side * beta * exponent.tangent(alpha) - 1) * power)
+        spectrum[np.abs(spectrum) < 1e-100] = 0
+    else:
+        side = 1j
+        spectrum = np.exp(side * beta * skew[0] - power)
+    if not derivatives:
+        return spectrum.reshape(1, -1, t.size)
+    h0, h1, h2 = skew  # type: ignore[misc]  # three, with derivatives
+    first = power * log_t
+    factors = exponent.derivative_factors(
+        -side * t, side * beta * h1 - first, side * h0, side * beta * h2 - first * log_t, side * h1
+    )
+    factors *= spectrum
+    return factors.reshape(10, -1, t.size)
+
+
+def density_at_nodes(alpha: float, beta: float, *, derivatives: bool = False) -> Array:
+    """The inverse of `spectra` at the band's nodes: (1 or 10 functions, panels, PANEL_NODES)."""
+    band = band_of(alpha)
+    spectrum = spectra(alpha, beta, derivatives=derivatives)
+    functions, sides, count = spectrum.shape
+    parts = np.array([spectrum.real, spectrum.imag]).reshape(2, 1, -1, count)
+    even, odd = (parts @ band.inversion[:, :, :count]).swapaxes(1, 2).reshape(2, functions, sides, -1)
     right = even[:, 0] + odd[:, 0]
     left = even[:, 1] + odd[:, 1] if band.ray_angle else even[:, 0] - odd[:, 0]
     return np.concatenate([left[:, ::-1], right], axis=1).reshape(functions, 2 * band.panels, PANEL_NODES)

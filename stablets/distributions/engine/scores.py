@@ -7,13 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from stablets.distributions.engine import fourier, tails
+from stablets.distributions.engine.score_tables import ScoreTable, score_table
 from stablets.distributions.engine.standard import standard
-from stablets.numerics.interpolation import chebyshev_basis, interpolate_all
 from stablets.support.types import Array
 
 _FLOOR = 1e-11  # a table value below this is mostly rounding
 _LARGEST = 1e100
-_PAIRS = ([1, 1, 1, 2, 2, 3], [1, 2, 3, 2, 3, 3])
 _BLOCK = 8_192
 
 
@@ -49,16 +48,13 @@ def log_density_derivatives(alpha: float, beta: float, x: Array, *, thin_tail: b
     A point deep in a thin tail gets -inf. No maximum over beta has one, as a slightly heavier tail
     fits it far better. With beta held at 1 or -1 that escape is closed: pass `thin_tail`.
     """
-    band = fourier.band_of(alpha)
-    _, to_chebyshev, to_powers = chebyshev_basis(fourier.PANEL_NODES)
-    values = fourier.density_at_nodes(alpha, beta, derivatives=True)
-    table = to_powers @ (to_chebyshev @ values.transpose(1, 2, 0))
+    table = score_table(alpha, beta)
     if x.size <= _BLOCK:
-        out = _block(alpha, beta, band, table, x)
+        out = _block(alpha, beta, table, x)
     else:
         out = np.empty((10, x.size))
         for start in range(0, x.size, _BLOCK):
-            out[:, start : start + _BLOCK] = _block(alpha, beta, band, table, x[start : start + _BLOCK])
+            out[:, start : start + _BLOCK] = _block(alpha, beta, table, x[start : start + _BLOCK])
     if alpha == 2:
         x = np.clip(x, -_LARGEST, _LARGEST)
         # Only the derivative in alpha comes from the table: it says whether to leave the boundary.
@@ -72,32 +68,31 @@ def log_density_derivatives(alpha: float, beta: float, x: Array, *, thin_tail: b
     return out
 
 
-def _block(alpha: float, beta: float, band: fourier.Band, table: Array, x: Array) -> Array:
-    coordinate = band.coordinate(x - band.origin(alpha, beta))
-    far = np.flatnonzero(~(np.abs(coordinate - band.panels) < band.panels))
-    coordinate[far] = band.panels
-    panel = coordinate.astype(np.int32)
-    f = interpolate_all(table, panel, 2 * (coordinate - panel) - 1)
-    lost = f[0] < _FLOOR
+def _block(alpha: float, beta: float, table: ScoreTable, x: Array) -> Array:
+    f, far = table(x)
+    is_lost = f[0] < _FLOOR
     if far.size:
         distant = np.clip(x[far], -_LARGEST, _LARGEST)
         f[:, far] = tails.heavy_tail_derivatives(alpha, beta, distant)
-        lost[far] = ~(f[0, far] > 0)
-    lost = np.flatnonzero(lost)
-    f[:, lost] = 0
-    f[0, lost] = 1
+        is_lost[far] = ~(f[0, far] > 0)
+    (lost,) = is_lost.nonzero()
+    if lost.size:
+        f[:, lost] = 0
+        f[0, lost] = 1
     take_logs(f)
     if far.size:
         f[0, far] -= np.log(np.abs(distant))
-    f[0, lost] = -np.inf
+    if lost.size:
+        f[0, lost] = -np.inf
     return f
 
 
 def take_logs(f: Array) -> None:
     """From a function and its nine derivatives in three variables to those of its log, in place."""
     f[1:] *= 1 / f[0]
-    for row, (i, j) in enumerate(zip(*_PAIRS), start=4):
-        f[row] -= f[i] * f[j]
+    f[4:7] -= f[1] * f[1:4]
+    f[7:9] -= f[2] * f[2:4]
+    f[9] -= f[3] * f[3]
     np.log(f[0], out=f[0])
 
 
