@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
+from scipy.linalg.lapack import dposv
 
 from stablets.support.types import Array
+
+_SMALL = 20  # variables; a larger solve may wake the threads of SciPy's BLAS
 
 
 @dataclass(frozen=True)
@@ -37,8 +41,23 @@ class Maximum:
     converged: bool
 
 
+class Closing(Protocol):
+    """Other variables, equal to the search's own to first order, in which the top is more nearly quadratic."""
+
+    def hessian(self, point: Point) -> Array:
+        """The Hessian in those variables."""
+
+    def moved(self, x: Array, step: Array) -> Array:
+        """Where a step in those variables leads."""
+
+    def allows(self, step: Array) -> bool:
+        """Whether the step is short enough for them."""
+
+
 def solve_positive(matrix: Array, right: Array) -> Array:
     """Solve with a symmetric matrix whose eigenvalues are made positive, whatever its rows' units."""
+    if (solution := _solve_definite(matrix, right)) is not None:
+        return solution
     unit = np.sqrt(np.abs(np.diag(matrix)))
     unit[unit == 0] = 1
     values, vectors = np.linalg.eigh(matrix / np.outer(unit, unit))
@@ -46,21 +65,28 @@ def solve_positive(matrix: Array, right: Array) -> Array:
     return (vectors / np.maximum(np.abs(values), 1e-13)) @ (vectors.T @ right)
 
 
-def _plain_step(gradient: Array, curvature: Array) -> Array | None:
-    """The Newton step, if the curvature is safely positive."""
-    try:
-        pivots = np.linalg.cholesky(curvature).diagonal() ** 2
-    except np.linalg.LinAlgError:
+def _solve_definite(matrix: Array, right: Array) -> Array | None:
+    """The solution of a small system that is safely positive definite. NumPy's wrappers would cost more than it."""
+    if not 0 < len(matrix) <= _SMALL or right.size > _SMALL**2:
         return None
-    return np.linalg.solve(curvature, gradient) if (pivots > 1e-10 * curvature.diagonal()).all() else None
+    factor, solution, failed = dposv(matrix, right)
+    if failed or not (factor.diagonal() ** 2 > 1e-10 * matrix.diagonal()).all():
+        return None
+    return solution
+
+
+def _plain_step(point: Point, down: Array, up: Array) -> Array | None:
+    """The Newton step, if the objective is concave and no bound is in the way."""
+    step = _solve_definite(-point.hessian, point.gradient)
+    return step if step is not None and ((step >= down) & (step <= up)).all() else None
 
 
 def _bounded_step(point: Point, down: Array, up: Array) -> Array:
     """The Newton step; a variable that would cross its bound stops there and the others are solved again."""
+    if (step := _plain_step(point, down, up)) is not None:
+        return step
     gradient = point.gradient
     curvature = -point.hessian
-    if (step := _plain_step(gradient, curvature)) is not None and ((step >= down) & (step <= up)).all():
-        return step
     step = np.zeros(gradient.size)
     free = ~(((down == 0) & (gradient <= 0)) | ((up == 0) & (gradient >= 0)))
     held = free.copy()
@@ -80,6 +106,18 @@ def _bounded_step(point: Point, down: Array, up: Array) -> Array:
     return step
 
 
+def _next_step(
+    point: Point, down: Array, up: Array, closing: Closing | None
+) -> tuple[Point, Array, Callable[[Array, Array], Array]]:
+    """The point with the Hessian that was used, the step, and how to take it."""
+    if closing is not None:
+        closer = Point(point.value, point.gradient, closing.hessian(point), point.terms)
+        step = _plain_step(closer, down, up)
+        if step is not None and closing.allows(step):
+            return closer, step, closing.moved
+    return point, _bounded_step(point, down, up), np.add
+
+
 def _within(x: Array, low: Array, high: Array) -> Array:
     """`x`, exactly on any bound that it has reached but for rounding."""
     return np.where(x - low < 1e-12, low, np.where(high - x < 1e-12, high, x))
@@ -95,6 +133,7 @@ def maximize(
     max_iterations: int = 200,
     tolerance: float = 1e-8,
     last_gain: float = 0.0,
+    closing: Closing | None = None,
 ) -> Maximum | None:
     """Climb from `start`, moving each variable by at most `reach` a step.
 
@@ -108,17 +147,17 @@ def maximize(
         return None
     previous_gain = 0.0
     for _ in range(max_iterations):
-        step = _bounded_step(point, low - x, high - x)
+        point, step, move = _next_step(point, low - x, high - x, closing)
         gain = float(point.gradient @ step)
         if gain < tolerance:  # its root is the distance to the top, in standard errors
             return Maximum(x, point, True)
         size = (np.abs(step) / reach).max()
         if gain < min(last_gain, previous_gain / 20) and size < 0.02:
-            return Maximum(_within(x + step, low, high), replace(point, value=point.value + gain / 2), True)
+            return Maximum(_within(move(x, step), low, high), replace(point, value=point.value + gain / 2), True)
         previous_gain = gain
         length = 1 / max(1.0, size)
         for _ in range(30):
-            trial = _within(x + length * step, low, high)
+            trial = _within(move(x, length * step), low, high)
             candidate = objective(trial)
             if candidate is not None and candidate.value > point.value + 1e-4 * length * gain:
                 x = trial

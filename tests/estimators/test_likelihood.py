@@ -4,8 +4,10 @@ import pytest
 import stablets as st
 from stablets.distributions.engine.score_tables import WIDE_FROM, BandTable, WideTable
 from stablets.distributions.engine.scores import log_density_derivatives
+from stablets.estimators.mle.coordinates import Coordinates
 from stablets.estimators.mle.layout import Layout
 from stablets.estimators.mle.likelihood import Likelihood
+from stablets.estimators.mle.search import point_at
 
 
 @pytest.mark.parametrize(("alpha", "beta"), [(0.25, 0.3), (0.6, -0.4), (1.0, 0.5), (1.019, -0.9), (1.95, 0.7)])
@@ -45,3 +47,18 @@ def test_gradient_and_hessian_match_differences(layout, params):
     point = likelihood(params)
     np.testing.assert_allclose(point.gradient, [(a.value - b.value) / 2e-6 for a, b in pairs], atol=1e-5)
     np.testing.assert_allclose(point.hessian, [(a.gradient - b.gradient) / 2e-6 for a, b in pairs], atol=1e-4)
+
+
+def test_the_closing_hessian_is_that_of_the_closing_steps():
+    layout = Layout(1, arch=1, garch=1, asymmetric=True, power=2.0)
+    likelihood = Likelihood(st.Stable(1.8).rvs(300, rng=2), np.ones((1, 300)), layout)
+    coordinates = Coordinates(layout, np.full(layout.size, np.nan))
+    x = coordinates.encode(np.array([0.1, 0.2, 0.03, 0.02, 0.8, 1.7, 0.2]))
+
+    def value(step):
+        return likelihood(coordinates.decode(coordinates.closing.moved(x, step))[0]).value
+
+    hessian = coordinates.closing.hessian(point_at(likelihood, coordinates, x))
+    for direction in np.random.default_rng(0).normal(size=(8, layout.size)):
+        bend = (value(1e-4 * direction) - 2 * value(0 * direction) + value(-1e-4 * direction)) / 1e-8
+        assert direction @ hessian @ direction == pytest.approx(bend, rel=1e-4)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -47,24 +47,36 @@ def _escapes(likelihood: Likelihood, coordinates: Coordinates, params: Array) ->
     return found
 
 
+def point_at(likelihood: Likelihood, coordinates: Coordinates, x: Array) -> Point | None:
+    """The likelihood with its derivatives in the coordinates, or None where it is undefined."""
+    params, jacobian = coordinates.decode(x)
+    if not coordinates.is_box and likelihood.layout.violation(params):
+        return None
+    point = likelihood.totals(params)
+    if point is None:
+        return None
+    gradient = point.gradient @ jacobian
+    hessian = jacobian.T @ point.hessian @ jacobian
+    for k in coordinates.in_logs:
+        hessian[k, k] += min(gradient[k], 0)  # the log's own curvature, where it steadies
+    return Point(point.value, gradient, hessian, point.terms)
+
+
 def _climb(likelihood: Likelihood, coordinates: Coordinates, start: Array) -> Maximum | None:
     layout = likelihood.layout
-    logs = coordinates.in_logs
-
-    def objective(x: Array) -> Point | None:
-        params, jacobian = coordinates.decode(x)
-        point = likelihood.totals(params) if coordinates.is_box or not layout.violation(params) else None
-        if point is None:
-            return None
-        gradient = point.gradient @ jacobian
-        hessian = jacobian.T @ point.hessian @ jacobian
-        hessian[logs, logs] += np.minimum(gradient[logs], 0)  # the log's own curvature, where it steadies
-        return replace(point, gradient=gradient, hessian=hessian)
-
+    objective = partial(point_at, likelihood, coordinates)
     for _ in range(_WIDENINGS):
         first = coordinates.encode(start)
         last_gain = _LAST_GAIN if coordinates.is_box else 0.0
-        found = maximize(objective, first, coordinates.low, coordinates.high, coordinates.reach, last_gain=last_gain)
+        found = maximize(
+            objective,
+            first,
+            coordinates.low,
+            coordinates.high,
+            coordinates.reach,
+            last_gain=last_gain,
+            closing=coordinates.closing,
+        )
         if found is not None:
             return found
         # An observation is out of the law's reach.
