@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
+from scipy.special import exprel
 
-from stablets.distributions.engine import exponent
 from stablets.distributions.engine.fourier import MIN_ALPHA
 from stablets.estimators.estimate import Estimate, law_estimate
 from stablets.estimators.robust import centre_and_scale
@@ -20,7 +20,12 @@ from stablets.support.types import Array
 
 FREQUENCIES = np.arange(1, 11) / 10
 _LOG_T = np.log(FREQUENCIES)
-_SLOPE = (_LOG_T - _LOG_T.mean()) / ((_LOG_T - _LOG_T.mean()) ** 2).sum()
+_MEAN_LOG_T = float(_LOG_T.mean())
+# Least-squares weights: of a mean, of the slope in log t, and of the slope in t through the origin.
+_MEAN = np.full(FREQUENCIES.size, 1 / FREQUENCIES.size)
+_SLOPE = (_LOG_T - _MEAN_LOG_T) / ((_LOG_T - _MEAN_LOG_T) ** 2).sum()
+_ALONG = FREQUENCIES / (FREQUENCIES @ FREQUENCIES)
+_STEP = 1e-5  # in alpha, of a central difference
 _LOWEST_ALPHA = MIN_ALPHA / 4  # below what densities allow, as the U-statistic's centre needs no density
 
 
@@ -53,60 +58,81 @@ class WaveFit:
         return out - out.mean(axis=1, keepdims=True)
 
 
-def regress(rows: Array, *, symmetric: bool = False, passes: int = 2) -> WaveFit:
-    """Fit each row of `rows`. A second pass restandardises by the first one's estimates."""
-    loc, scale = centre_and_scale(rows)
-    for _ in range(passes):
-        centre = loc
-        unit = scale
-        phi = ecf.harmonic_means((rows - centre[:, None]) / unit[:, None], FREQUENCIES[0], FREQUENCIES.size) - 1
-        params, loadings = _one_pass(phi, symmetric)
-        scale = unit * params[:, 2]
-        loc = centre + unit * params[:, 3]
-    params[:, 2] = scale
-    params[:, 3] = loc
+def estimate(rows: Array, *, symmetric: bool = False, passes: int = 2) -> Array:
+    """(alpha, beta, scale, loc) for each row of `rows`. A second pass restandardises by the first one's estimates."""
+    return _last_pass(rows, symmetric, passes)[0]
+
+
+def regress(rows: Array, *, symmetric: bool = False) -> WaveFit:
+    """`estimate`, with what its errors need."""
+    params, centre, unit, regression = _last_pass(rows, symmetric, 2)
+    loadings = regression.loadings()
     loadings[:, 2:] *= unit[:, None, None]
     return WaveFit(params, centre, unit, np.tile(FREQUENCIES, (len(rows), 1)), loadings)
 
 
-def _one_pass(phi_minus_one: Array, symmetric: bool) -> tuple[Array, Array]:
-    log_phi = ecf.log_one_plus(phi_minus_one)
-    decay = np.clip(-log_phi.real, 1e-300, 30)
-    phase = np.unwrap(log_phi.imag, axis=1)
-    inverse = 1 / (1 + phi_minus_one)
-    # Derivatives of log(decay) and of the phase at each frequency, in the cosine's mean and the sine's.
-    d_response = -np.hstack([inverse.real / decay, -inverse.imag / decay])
-    d_phase = np.hstack([inverse.imag, inverse.real])
-    response = np.log(decay)
-    alpha = np.clip(response @ _SLOPE, _LOWEST_ALPHA, 2)
-    d_alpha = np.tile(_SLOPE, 2) * d_response
-    log_scale = np.clip(response.mean(axis=1) / alpha - _LOG_T.mean(), -20, 20)
-    leverage = (log_scale + _LOG_T.mean()) * (alpha < 2)
-    d_log_scale = (d_response / _LOG_T.size - leverage[:, None] * d_alpha) / alpha[:, None]
-    scale = np.exp(log_scale)
+def _last_pass(rows: Array, symmetric: bool, passes: int) -> tuple[Array, Array, Array, _Regression]:
+    """The estimates, and the centre, the unit and the regression that gave them."""
+    loc, scale = centre_and_scale(rows)
+    for _ in range(passes):
+        centre = loc
+        unit = scale
+        phi = ecf.harmonic_means((rows - centre[:, None]) / unit[:, None], FREQUENCIES[0], FREQUENCIES.size)
+        found = _Regression(phi - 1, symmetric)
+        scale = unit * np.exp(found.log_scale)
+        loc = centre + unit * found.loc
+    return np.array([found.alpha, found.beta, scale, loc]).T.copy(), centre, unit, found
 
-    t = FREQUENCIES
-    log_v = log_scale[:, None] + _LOG_T
-    skew, d_skew = np.zeros((2, *log_v.shape))
-    skewed = (alpha < 2) & (not symmetric)
-    for i in np.flatnonzero(skewed):
-        skew[i], d_skew[i], _ = exponent.skew_derivatives(alpha[i], np.exp(log_v[i]), log_v[i])
-    across = skew - np.outer(skew @ t, t) / (t @ t)
-    beta_weights = across / np.where(skewed, (across**2).sum(axis=1), 1)[:, None]
-    beta = np.clip((beta_weights * phase).sum(axis=1), -1, 1)
-    loc = (phase - beta[:, None] * skew) @ t / (t @ t)
-    # The regressor of beta moves with the estimates of alpha and the scale.
-    stretch = alpha[:, None] * skew + np.exp(log_v) * _pole_free(alpha)[:, None]
 
-    def through(weights: Array) -> Array:
-        by_alpha, by_scale = ((weights * change).sum(axis=1) * beta for change in (d_skew, stretch))
-        return np.tile(weights, 2) * d_phase - by_alpha[:, None] * d_alpha - by_scale[:, None] * d_log_scale
+class _Regression:
+    """Both regressions, for each row of a characteristic function less 1."""
 
-    d_beta = through(beta_weights)
-    d_loc = through(np.broadcast_to(t / (t @ t), skew.shape))
-    d_loc -= ((np.abs(beta) < 1) * (skew @ t) / (t @ t))[:, None] * d_beta
-    loadings = np.stack([d_alpha, d_beta, scale[:, None] * d_log_scale, d_loc], axis=1)
-    return np.column_stack([alpha, beta, scale, loc]), loadings
+    def __init__(self, phi_minus_one: Array, symmetric: bool):
+        self._phi_minus_one = phi_minus_one
+        log_phi = ecf.log_one_plus(phi_minus_one)
+        self._decay = (-log_phi.real).clip(1e-300, 30)
+        response = np.log(self._decay)
+        self.alpha = (response @ _SLOPE).clip(_LOWEST_ALPHA, 2)
+        self.log_scale = (response @ _MEAN / self.alpha - _MEAN_LOG_T).clip(-20, 20)
+
+        phase = log_phi.imag
+        if np.abs(phase).max() > np.pi / 2:  # otherwise it has no jump
+            phase = np.unwrap(phase, axis=1)
+        self._log_v = self.log_scale[:, None] + _LOG_T
+        self._skewed = (self.alpha < 2)[:, None] & (not symmetric)
+        self._skew = self._skew_at(self.alpha)
+        across = self._skew - (self._skew @ _ALONG)[:, None] * FREQUENCIES
+        self._beta_weights = across / np.where(self._skewed, np.vecdot(across, across)[:, None], 1)
+        self.beta = np.vecdot(self._beta_weights, phase).clip(-1, 1)
+        self.loc = (phase - self.beta[:, None] * self._skew) @ _ALONG
+
+    def _skew_at(self, alpha: Array) -> Array:
+        """The regressor of beta: `exponent.skew_term`, for an alpha in each row."""
+        growth = self._log_v * exprel((alpha[:, None] - 1) * self._log_v)
+        return self._skewed * _pole_free(alpha)[:, None] * np.exp(self._log_v) * growth
+
+    def loadings(self) -> Array:
+        """The derivatives of the four estimates in the means of the waves: (rows, 4, waves)."""
+        alpha = self.alpha[:, None]
+        inverse = 1 / (1 + self._phi_minus_one)
+        # Derivatives of log(decay) and of the phase at each frequency, in the cosine's mean and the sine's.
+        d_response = -np.hstack([inverse.real / self._decay, -inverse.imag / self._decay])
+        d_phase = np.hstack([inverse.imag, inverse.real])
+        d_alpha = np.tile(_SLOPE, 2) * d_response
+        leverage = (self.log_scale[:, None] + _MEAN_LOG_T) * (alpha < 2)
+        d_log_scale = (d_response / _LOG_T.size - leverage * d_alpha) / alpha
+
+        # The regressor of beta moves with the estimates of alpha and the scale.
+        d_skew = (self._skew_at(self.alpha + _STEP) - self._skew_at(self.alpha - _STEP)) / (2 * _STEP)
+        stretch = alpha * self._skew + np.exp(self._log_v) * _pole_free(alpha)
+
+        def through(weights: Array) -> Array:
+            by_alpha, by_scale = (np.vecdot(weights, change) * self.beta for change in (d_skew, stretch))
+            return np.tile(weights, 2) * d_phase - by_alpha[:, None] * d_alpha - by_scale[:, None] * d_log_scale
+
+        d_beta = through(self._beta_weights)
+        d_loc = through(_ALONG) - ((np.abs(self.beta) < 1) * (self._skew @ _ALONG))[:, None] * d_beta
+        return np.stack([d_alpha, d_beta, np.exp(self.log_scale)[:, None] * d_log_scale, d_loc], axis=1)
 
 
 def wave_effects(loadings: Array, z: Array) -> Array:
@@ -118,12 +144,13 @@ def wave_effects(loadings: Array, z: Array) -> Array:
 
 def symmetric_loadings(alpha: float) -> Array:
     """The loadings at the standard symmetric law: (4, waves)."""
-    return _one_pass(np.expm1(-(FREQUENCIES[None] ** alpha)) + 0j, symmetric=False)[1][0]
+    return _Regression(np.expm1(-(FREQUENCIES[None] ** alpha)) + 0j, symmetric=False).loadings()[0]
 
 
 def _pole_free(alpha: Array) -> Array:
     """(alpha - 1) tan(pi alpha / 2), without its removable singularity."""
-    return -2 / np.pi * np.cos(np.pi * (alpha - 1) / 2) / np.sinc((alpha - 1) / 2)
+    angle = np.maximum(np.pi / 2 * np.abs(alpha - 1), 1e-20)
+    return -2 / np.pi * angle / np.tan(angle)
 
 
 def fit(x: Array, *, symmetric: bool) -> Estimate:

@@ -69,7 +69,7 @@ def _solve(means: Array, t: Array, start: Array, free: Array) -> tuple[Array, Ar
 
 def project(rows: Array, count: int = 15, fixed: Array | None = None) -> tuple[WaveFit, Array, Array]:
     """Fit each row; `fixed` holds (alpha, beta, scale, loc), NaN where free. Also covariances and success."""
-    start = kogon_williams.regress(rows, symmetric=True).params
+    start = kogon_williams.estimate(rows, symmetric=True)
     free = np.ones(3, dtype=bool) if fixed is None else np.isnan(fixed)[[0, 2, 3]]
     start = start if fixed is None else np.where(np.isnan(fixed), start, fixed)
     params = np.zeros_like(start)

@@ -15,19 +15,20 @@ def centre_and_scale(rows: Array) -> tuple[Array, Array]:
 
     For a symmetric stable law with alpha of 1 or more, the second is within 5% of the scale.
     """
-    ordered = np.sort(rows, axis=-1)  # NumPy's vectorised sort beats its partition
-    last = ordered.shape[-1] - 1
+    ordered = np.sort(rows, axis=-1).T  # NumPy's vectorised sort beats its partition
+    last = len(ordered) - 1
 
     def quantile(p: float) -> Array:
         low = int(p * last)
         part = p * last % 1
-        return (1 - part) * ordered[..., low] + part * ordered[..., min(low + 1, last)]
+        return ((1 - part) * ordered[low] + part * ordered[min(low + 1, last)]).T
 
     centre = quantile(0.5)
     scale = (quantile(0.75) - quantile(0.25)) / 2
     for tail in (0.1, 0.01, 0.0):  # ties can fill the middle half
-        if not np.all(scale > 0):
-            scale = np.where(scale > 0, scale, (quantile(1 - tail) - quantile(tail)) / 2)
+        if (scale > 0).all():
+            break
+        scale = np.where(scale > 0, scale, (quantile(1 - tail) - quantile(tail)) / 2)
     return centre, scale
 
 
@@ -53,7 +54,11 @@ def heavy_tie(values: Array, alpha: float = MIN_ALPHA) -> Tie | None:
 
     With k of n values tied, shrinking the scale raises the likelihood for ever if k > alpha (n - k).
     """
-    distinct, counts = np.unique(values, return_counts=True)
+    ordered = np.sort(values)
+    span = max(2, int(alpha * values.size / (1 + alpha)) - 1)  # a tie that matters has more values than this
+    if not (ordered[span:] == ordered[:-span]).any():
+        return None
+    distinct, counts = np.unique(ordered, return_counts=True)
     count = int(counts.max())
     if count <= max(2, alpha * (values.size - count)):
         return None

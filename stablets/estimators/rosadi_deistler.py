@@ -110,7 +110,7 @@ def estimate(x: Array, nlags: int, grid: Array) -> SampleCodifference:
 
 
 def _tails_and_scales(rows: Array) -> tuple[Array, Array]:
-    params = kogon_williams.regress(rows[:, :: 1 + rows.shape[1] // 50_000], symmetric=True).params
+    params = kogon_williams.estimate(rows[:, :: 1 + rows.shape[1] // 50_000], symmetric=True)
     return params[:, 0], params[:, 2]
 
 

@@ -57,7 +57,7 @@ def tail_index(x: Array, method: str, count: int) -> float:
         return ustat.tail_index(x, centre=True).alpha
     rows = _live_directions(x, count)[0] @ x.T
     if method == "ecf":
-        return float(kogon_williams.regress(rows).params[:, 0].mean())
+        return float(kogon_williams.estimate(rows)[:, 0].mean())
     if method == "mle":
         return float(np.mean([mle.fit_law(row).params[0] for row in rows]))
     return float(np.mean([mcculloch.fit(row, symmetric=False).params[0] for row in rows]))

@@ -17,7 +17,7 @@ from stablets.models import wald
 from stablets.models.data.data import Data
 from stablets.models.wald import Constraints
 from stablets.storage import archive
-from stablets.support import checks, findings
+from stablets.support import checks, findings, frames
 from stablets.support.findings import Finding, Kind
 from stablets.support.types import Array, ByName, FilePath
 from stablets.tables.report import Report, Table, frame_table
@@ -112,7 +112,8 @@ class Results(ABC, Generic[M]):
 
     @cached_property
     def _labels(self) -> pd.Index:
-        return pd.Index(self.model.param_names)
+        names = self.model.param_names
+        return names if isinstance(names, pd.Index) else frames.text_index(names)
 
     @abstractmethod
     def _values(self) -> Array: ...

@@ -243,7 +243,7 @@ class SpectralResults(Results[SpectralModel]):
         degrees = np.arange(2.5, 180, 5) if law.dim > 1 else np.zeros(1)
         directions = np.zeros((degrees.size, law.dim))
         directions[:, :2] = np.column_stack([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])[:, : law.dim]
-        sample = kogon_williams.regress(directions @ rows).params
+        sample = kogon_williams.estimate(directions @ rows)
         fitted = [law.project(u) for u in directions]
         multivariate.by_direction(axes[1], degrees, sample[:, 2], np.array([f.scale for f in fitted]), "Scale")
         multivariate.by_direction(axes[2], degrees, sample[:, 1], np.array([f.beta for f in fitted]), "Skewness (beta)")

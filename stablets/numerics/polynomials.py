@@ -7,10 +7,15 @@ from scipy.signal import lfilter
 
 from stablets.support.types import Array
 
+_ONE = np.ones(1)
+
 
 def lag_polynomial(coefficients: Array) -> Array:
     """The polynomial's coefficients, leading 1 included."""
-    return np.concatenate([[1.0], -coefficients])
+    out = np.empty(coefficients.size + 1)
+    out[0] = 1
+    out[1:] = -coefficients
+    return out
 
 
 def with_differences(ar: Array, differences: int, seasonal: int = 0, period: int = 1) -> Array:
@@ -63,7 +68,7 @@ def recurse(coefficients: Array, forcing: Array) -> Array:
     """Solve ``y[t] = forcing[t] + sum c[j] y[t - j - 1]`` along the last axis, from zeros."""
     if not coefficients.size or not forcing.size:
         return forcing
-    return lfilter([1.0], lag_polynomial(coefficients), forcing)
+    return lfilter(_ONE, lag_polynomial(coefficients), forcing)
 
 
 def continue_recursion(coefficients: Array, past: Array, forcing: Array) -> Array:
@@ -73,7 +78,7 @@ def continue_recursion(coefficients: Array, past: Array, forcing: Array) -> Arra
     polynomial = lag_polynomial(coefficients)
     recent = past[-coefficients.size :]
     owed = np.convolve(recent, coefficients)[recent.size - 1 :]
-    return lfilter([1.0], polynomial, forcing, zi=owed)[0]
+    return lfilter(_ONE, polynomial, forcing, zi=owed)[0]
 
 
 def arma_filter(ar: Array, ma: Array, shocks: Array) -> Array:

@@ -1,7 +1,9 @@
-"""Frames of other libraries as pandas frames."""
+"""Making pandas objects: from the frames of other libraries, and from names."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import TypeVar
 
 import narwhals.stable.v2 as nw
@@ -33,3 +35,13 @@ def _column(column: nw.Series) -> pd.Series:
         return pd.Series(column.to_numpy(), name=name)
     utc = column.dt.convert_time_zone("UTC").dt.replace_time_zone(None).to_numpy()
     return pd.Series(utc, name=name).dt.tz_localize("UTC").dt.tz_convert(zone)
+
+
+def text_index(names: Sequence[str]) -> pd.Index:
+    """An index of names. Finding their type takes pandas a twentieth of a fit's time, so it is done once."""
+    return _known_index(tuple(names)).copy(deep=True)
+
+
+@lru_cache(maxsize=32)
+def _known_index(names: tuple[str, ...]) -> pd.Index:
+    return pd.Index(list(names))

@@ -50,7 +50,7 @@ def fit(rows: Array, design: Array) -> Regression:
     basis = np.ascontiguousarray(basis.T)
     start = _robust_start(rows, basis)
     errors = rows - start.T @ basis
-    alpha = kogon_williams.regress(errors[:, :20_000], symmetric=True, passes=1).params[:, 0].mean()
+    alpha = kogon_williams.estimate(errors[:, :20_000], symmetric=True, passes=1)[:, 0].mean()
     found = likelihood.fit_regression(errors, basis, alpha)
     coefficients = np.linalg.solve(triangle, start + found.loc) / unit[:, None]
     return Regression(coefficients, replace(found, loc=np.zeros(len(rows))))

@@ -43,8 +43,8 @@ class StableErrors(ErrorLaw):
 
     def start(self, z: Array, fixed: Array) -> tuple[Array, float]:
         symmetric = not np.isnan(fixed[self.skew])
-        alpha, beta, scale, _ = kogon_williams.regress(z[None, :100_000], symmetric=symmetric, passes=1).params[0]
-        return np.array([np.clip(alpha, 0.3, 1.95), np.clip(beta, -0.8, 0.8)]), scale
+        alpha, beta, scale, _ = kogon_williams.estimate(z[None, :100_000], symmetric=symmetric, passes=1)[0]
+        return np.array([min(max(alpha, 0.3), 1.95), min(max(beta, -0.8), 0.8)]), scale
 
     def violation(self, shape: Array) -> str:
         alpha, beta = shape

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -50,13 +51,14 @@ class Likelihood:
         residuals = Residuals(self.y, self.design, layout, part)
         e = residuals.values
         scales = Scales(e, layout, part, self.start) if layout.arch else None
-        scale = scales.values if scales else np.full(e.size, part.omega[0])
-        z = e / scale
+        scale = scales.values if scales else part.omega
+        inverse = 1 / scale
+        z = e * inverse
         if not np.isfinite(z).all():
             return None
         f = layout.law.scores(part.shape, z, thin_tail=self.thin_tail)
-        value = float(f.value.sum() - np.log(scale).sum())
-        if not np.isfinite(value):
+        value = float(f.value.sum() - np.log(scale).sum() * (e.size / scale.size))
+        if not math.isfinite(value):
             return None
 
         # Each term is f(e / scale) - log scale. `by_e` holds the derivatives of e, over the scale, in the
@@ -64,14 +66,15 @@ class Likelihood:
         mean = slice(layout.mean_size)
         shape = layout.shape
         e_slopes = residuals.slopes()
-        by_e = e_slopes / scale
+        by_e = e_slopes * inverse
         if scales:
             spread = slice(shape.start)
             level_slopes = scales.slopes(e_slopes)
-            by_log = level_slopes / (layout.power * scales.level)
+            per_level = 1 / layout.power / scales.level
+            by_log = level_slopes * per_level
         else:
             spread = slice(layout.mean_size, shape.start)
-            by_log = 1 / scale[None]
+            by_log = np.full((1, e.size), inverse[0])
         on_log = -1 - z * f.slope
         mixed = f.slope + z * f.bend
         scores = np.zeros((layout.size, e.size))
@@ -89,9 +92,9 @@ class Likelihood:
         hessian = half + half.T
 
         # What remains comes from the second derivatives of the two recursions.
-        on_e = f.slope / scale
+        on_e = f.slope * inverse
         if scales:
-            bend, extra = scales.curvature(e_slopes, level_slopes, on_log / (layout.power * scales.level))
+            bend, extra = scales.curvature(e_slopes, level_slopes, on_log * per_level)
             hessian[spread, spread] += bend
             on_e += extra
         if layout.ar or layout.ma:

@@ -20,11 +20,13 @@ BACKCAST_ROWS = 75
 
 
 def _backwards(coefficients: Array, weights: Array) -> Array:
-    return recurse(coefficients, weights[::-1])[::-1]
+    return recurse(coefficients, weights[::-1])[::-1].copy()  # BLAS takes no negative stride
 
 
 def _ar_difference(values: Array, ar: Array) -> Array:
     """The AR polynomial applied along the last axis, from position p on."""
+    if not ar.size:
+        return values
     p, n = ar.size, values.shape[-1]
     out = values[..., p:].copy()
     for lag in np.flatnonzero(ar) + 1:
@@ -66,6 +68,8 @@ class Residuals:
 
     def slopes(self) -> Array:
         """The derivatives in the mean's parameters, one a row."""
+        if not (self.layout.ar or self.layout.ma):
+            return -self.design
         return self._term_slopes if self._chain is None else self._chain @ self._term_slopes
 
     def curvature(self, weights: Array) -> Array:
@@ -97,13 +101,19 @@ def backcast(y: Array, design: Array, layout: Layout) -> float:
     skip = layout.ar_terms.degree
     rows = min(y.size, max(BACKCAST_ROWS, 10 * (len(design) + lags.size)) + skip)
     target = y[skip:rows]
-    columns = [*design[:, skip:rows], *(y[skip - lag : rows - lag] for lag in lags)]
-    if columns:
-        matrix = np.column_stack(columns)
+    if lags.size or (design[:, :rows] != 1).any():  # a constant alone would not change the scale
+        matrix = np.column_stack([*design[:, skip:rows], *(y[skip - lag : rows - lag] for lag in lags)])
         matrix = matrix / np.maximum(np.abs(matrix).max(axis=0), 1e-300)
         target = target - matrix @ np.linalg.lstsq(matrix, target, rcond=None)[0]
-    fitted_exactly = np.ptp(target) <= 1e-9 * robust_scale(y)
+    left = 1e9 * (target.max() - target.min())
+    fitted_exactly = left <= y.max() - y.min() and left <= robust_scale(y)  # the first test saves a sort
     return layout.law.scale_per_quartile * robust_scale(y if fitted_exactly else target)
+
+
+def _delay(out: Array, values: Array, lag: int, before: float) -> None:
+    """`lagged`, into a row that exists."""
+    out[:lag] = before
+    out[lag:] = values[:-lag]
 
 
 class Scales:
@@ -114,33 +124,44 @@ class Scales:
         self.layout = layout
         self.part = part
         self.before = start**layout.power
-        self.negative = e < 0
-        self.size = np.abs(e) ** layout.power
-        self.news = [lagged(self.size, lag, self.before) for lag in range(1, layout.arch + 1)]
-        if layout.asymmetric:
-            bad = self.size * self.negative
-            self.news += [lagged(bad, lag, self.before / 2) for lag in range(1, layout.arch + 1)]
-        forcing = part.omega + np.dot(np.concatenate([part.arch, part.asym]), self.news)
-        forcing[: layout.garch] += self.before * np.cumsum(part.garch[::-1])[::-1][: e.size]
+        self.size = e * e if layout.power == 2 else np.abs(e) ** layout.power
+        self.negative = e < 0 if layout.asymmetric else None
+        # A row for each parameter but the law's: what it multiplies, and so what drives its derivative.
+        self._drivers = np.empty((layout.shape.start, e.size))
+        drivers = layout.split(self._drivers)
+        drivers.omega[:] = 1
+        for lag in range(1, layout.arch + 1):
+            _delay(drivers.arch[lag - 1], self.size, lag, self.before)
+            if self.negative is not None:
+                _delay(drivers.asym[lag - 1], self.size * self.negative, lag, self.before / 2)
+        coefficients = np.concatenate([part.omega, part.arch, part.asym])
+        forcing = coefficients @ self._drivers[layout.mean_size : layout.mean_size + coefficients.size]
+        for lag, coefficient in enumerate(part.garch.tolist(), start=1):
+            forcing[:lag] += self.before * coefficient
         self.level = recurse(part.garch, forcing)
-        self.values = self.level ** (1 / layout.power)
+        self.values = np.sqrt(self.level) if layout.power == 2 else self.level ** (1 / layout.power)
 
     def _impact(self, lag: int) -> Array | float:
-        asym = self.part.asym[lag - 1] * self.negative if self.layout.asymmetric else 0.0
-        return self.part.arch[lag - 1] + asym
+        if self.negative is None:
+            return self.part.arch[lag - 1]
+        return self.part.arch[lag - 1] + self.part.asym[lag - 1] * self.negative
 
     def _size_slope(self) -> Array:
+        if self.layout.power == 2:
+            return 2 * self.e
         return self.layout.power * self.size / np.where(self.e == 0, 1.0, self.e)
 
     def slopes(self, e_slopes: Array) -> Array:
         """The derivatives of `level` in all parameters but the law's, one a row."""
         layout = self.layout
-        by_mean = np.zeros(e_slopes.shape)
+        by_mean = self._drivers[: layout.mean_size]
+        by_mean[:] = 0
         size_slope = self._size_slope()
         for lag in range(1, layout.arch + 1):
             by_mean[:, lag:] += (e_slopes * (self._impact(lag) * size_slope))[:, :-lag]
-        memory = [lagged(self.level, lag, self.before) for lag in range(1, layout.garch + 1)]
-        return recurse(self.part.garch, np.vstack([by_mean, np.ones(self.e.size), *self.news, *memory]))
+        for lag, row in enumerate(layout.positions.garch.tolist(), start=1):
+            _delay(self._drivers[row], self.level, lag, self.before)
+        return recurse(self.part.garch, self._drivers)
 
     def curvature(self, e_slopes: Array, slopes: Array, weights: Array) -> tuple[Array, Array]:
         """The weighted sum of second derivatives of `level`, and the weights it puts on those of e."""
@@ -152,15 +173,19 @@ class Scales:
         half = np.zeros((len(slopes), len(slopes)))
         on_size = np.zeros(self.e.size)
         for lag in range(1, layout.arch + 1):
-            ahead = lagged(adjoint, -lag)
+            ahead = np.zeros(self.e.size)
+            ahead[:-lag] = adjoint[lag:]
             on_size += self._impact(lag) * ahead
-            half[at.arch[lag - 1], :m] = e_slopes @ (ahead * size_slope)
-            if layout.asymmetric:
-                half[at.asym[lag - 1], :m] = e_slopes @ (ahead * size_slope * self.negative)
+            pull = ahead * size_slope
+            half[at.arch[lag - 1], :m] = e_slopes @ pull
+            if self.negative is not None:
+                half[at.asym[lag - 1], :m] = e_slopes @ (pull * self.negative)
         for lag in range(1, layout.garch + 1):
             half[at.garch[lag - 1]] = slopes[:, :-lag] @ adjoint[lag:]
         out = half + half.T
         if layout.power >= 2:  # below 2 this term is unbounded at e = 0; its expectation is zero
-            bend = layout.power * (layout.power - 1) * np.abs(self.e) ** (layout.power - 2)
+            bend = (
+                2.0 if layout.power == 2 else layout.power * (layout.power - 1) * np.abs(self.e) ** (layout.power - 2)
+            )
             out[:m, :m] += e_slopes * (on_size * bend) @ e_slopes.T
         return out, on_size * size_slope

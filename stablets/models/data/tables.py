@@ -96,7 +96,7 @@ def _unlabelled(values: object, role: str) -> pd.DataFrame:
         raise ValueError(f"{role} must have one or two dimensions, not shape {array.shape}")
     count = 1 if array.ndim == 1 else array.shape[1]
     checks.whole_number(f"the number of columns of {role}", count, 1, limits.MAX_COLUMNS)
-    return pd.DataFrame(array, columns=default_names(role, count), copy=False)
+    return pd.DataFrame(array, columns=frames.text_index(default_names(role, count)), copy=False)
 
 
 def _numbers(name: Hashable, column: pd.Series, role: str) -> Array:
