@@ -26,7 +26,8 @@ class Standardised:
         y = y - fixed[~self._kept] @ design[is_offset]
         design = design[~is_offset]
         count = len(design)
-        layout = replace(layout, regressors=count)
+        if count < layout.regressors:
+            layout = replace(layout, regressors=count)
 
         # Only a model with a constant can absorb the centres.
         constant = np.flatnonzero((design == 1).all(axis=1))[:1]

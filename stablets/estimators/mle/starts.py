@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
+from stablets.estimators.mle.layout import Blocks
 from stablets.estimators.mle.likelihood import Likelihood
 from stablets.estimators.mle.mean_starts import mean_candidates
-from stablets.estimators.mle.recursions import Residuals, Scales
-from stablets.numerics.polynomials import continue_recursion, lagged
+from stablets.estimators.mle.recursions import Residuals
+from stablets.numerics.polynomials import lagged, recurse
 from stablets.support.types import Array
 
 _MEMORIES = np.array([0.5, 0.8, 0.91, 0.96])
 _SHARES = np.array([0.05, 0.4, 0.65, 0.85, 0.97, 0.999])
+_MEDIAN_ROWS = 300  # at most, evenly spread
 
 
 def candidates(likelihood: Likelihood, fixed: Array) -> list[Array]:
@@ -32,11 +34,12 @@ def _complete(problem: Likelihood, params: Array, fixed: Array) -> Array:
     z = Residuals(problem.y, problem.design, layout, part).values
     part.omega[:] = 1
     if layout.arch:
-        _scale_start(problem, z, params)
-        z = z / Scales(z, layout, part, problem.start).values
+        z = z / _scale_start(problem, z, part)
     part.shape[:], scale = layout.law.start(z, fixed[layout.shape])
     part.omega[:] *= scale**layout.power
     part.arch[:] *= scale**layout.power
+    if np.isnan(fixed).all():
+        return params
     params = np.where(np.isnan(fixed), params, fixed)
     part = layout.split(params)
     free = layout.split(np.isnan(fixed))
@@ -46,36 +49,50 @@ def _complete(problem: Likelihood, params: Array, fixed: Array) -> Array:
     return params
 
 
-def _scale_start(problem: Likelihood, e: Array, params: Array) -> None:
-    """Set omega, arch and garch from a grid of memories and of shares for news, by a Student t loss."""
+def _scale_start(problem: Likelihood, e: Array, part: Blocks) -> Array:
+    """Set omega, arch and garch from a grid of memories and of shares for news, and give the scales that follow."""
     layout = problem.layout
-    part = layout.split(params)
     size = np.abs(e) ** layout.power
     before = problem.start**layout.power
-    news = np.mean([lagged(size, lag, before) for lag in range(1, layout.arch + 1)], axis=0)
+    news = sum(lagged(size, lag, before) for lag in range(1, layout.arch + 1)) / layout.arch
     memories = _MEMORIES if layout.garch else np.zeros(1)
-    smooth = np.array([continue_recursion(np.array([m]), np.array([before / (1 - m)]), news) for m in memories])
-    sparse = slice(None, None, 1 + e.size // 300)
+    smooth = np.tile(news, (memories.size, 1))
+    smooth[:, 0] += before * memories / (1 - memories)
+    for k in range(memories.size):
+        smooth[k] = recurse(memories[k : k + 1], smooth[k])
+    sparse = slice(None, None, 1 + e.size // _MEDIAN_ROWS)
     typical = _medians(smooth[:, sparse])
     typical[typical == 0] = 1
+    smooth /= typical[:, None]
 
-    # Single precision is ample for choosing among the points of a grid, and its log is several times faster.
-    relative = np.minimum(smooth / typical[:, None], 1e15).astype(np.float32)
+    i, j = divmod(int(_losses(size, smooth, layout.power).argmin()), _SHARES.size)
+    share = _SHARES[j]
+    levels = 1 - share + share * smooth[i]
+    unit = max(_medians(size[sparse] / levels[sparse]), 1e-30)
+    part.omega[:] = unit * (1 - share) * (1 - memories[i])
+    part.arch[:] = unit * share / typical[i] / layout.arch
+    part.garch[:] = memories[i] / max(layout.garch, 1)
+    return (unit * levels) ** (1 / layout.power)
+
+
+def _losses(size: Array, smooth: Array, power: float) -> Array:
+    """A Student t loss for each row of `smooth` and each share.
+
+    Single precision is ample for choosing among the points of a grid, and its log is several times faster.
+    """
+    relative = np.minimum(smooth[:, None], 1e15).astype(np.float32)
     shares = _SHARES[:, None].astype(np.float32)
-    levels = 1 - shares + shares * relative[:, None]
+    levels = shares * relative
+    levels += 1 - shares
+    n = size.size
     with np.errstate(over="ignore"):
         squares = np.minimum(size, 1e15).astype(np.float32) / levels
-        if layout.power != 2:
-            squares **= 2 / layout.power
-        widths = np.maximum(_medians(squares[..., sparse]), 1e-15)
-        losses = 2 * np.log(squares + 5 * widths[..., None]).mean(axis=-1) - 1.5 * np.log(widths)
-    losses += np.log(levels).mean(axis=-1) / layout.power
-    i, j = np.unravel_index(losses.argmin(), losses.shape)
-    rough = 1 - _SHARES[j] + _SHARES[j] * smooth[i, sparse] / typical[i]
-    unit = max(_medians(size[sparse] / rough), 1e-30)
-    part.omega[:] = unit * (1 - _SHARES[j]) * (1 - memories[i])
-    part.arch[:] = unit * _SHARES[j] / typical[i] / layout.arch
-    part.garch[:] = memories[i] / max(layout.garch, 1)
+        if power != 2:
+            squares **= 2 / power
+        widths = np.maximum(_medians(squares[..., :: 1 + n // _MEDIAN_ROWS]), 1e-15)
+        squares += 5 * widths[..., None]
+    totals = 2 * np.log(squares).sum(axis=-1) + np.log(levels).sum(axis=-1) / power
+    return totals / n - 1.5 * np.log(widths)
 
 
 def _medians(rows: Array) -> Array:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Literal, TypeAlias
+from functools import cached_property, lru_cache
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy.linalg import qr
@@ -174,51 +174,15 @@ class Specification:
 
     def layout(self, exog: int) -> Layout:
         """With `exog` regressors beside the trend."""
-        return Layout(
-            regressors=len(self.trend_names) + exog,
-            ar=len(self.ar.lags),
-            ma=len(self.ma.lags),
-            arch=self.garch[0],
-            garch=self.garch[1],
-            asymmetric=self.asymmetric,
-            power=self.power,
-            law=self.law,
-            lags=(self.ar, self.ma),
-        )
-
-    def _named_parts(self) -> dict[str, list[str]]:
-        def named(stem: str, lags: Iterable[int]) -> list[str]:
-            return [f"{stem}.L{lag}" for lag in lags]
-
-        arch, garch = (_lags(order) for order in self.garch)
-        scale = ["omega", *named("arch", arch), *named("asym", arch if self.asymmetric else ()), *named("garch", garch)]
-        return {
-            "ar": named("ar", self.ar.plain),
-            "ma": named("ma", self.ma.plain),
-            "seasonal ar": named("ar.S", self.ar.seasonal),
-            "seasonal ma": named("ma.S", self.ma.seasonal),
-            "scale": scale if self.has_garch else ["scale"],
-            "shape": list(self.law.names),
-        }
-
-    def _own_names(self) -> list[str]:
-        parts = self._named_parts()
-        last = ("scale", "shape") if self.has_garch else ("shape", "scale")
-        return [name for part in ("ar", "ma", "seasonal ar", "seasonal ma", *last) for name in parts[part]]
+        return _arrangement(self, exog).layout
 
     def names(self, exog: list[str]) -> list[str]:
         """The parameters' names, in the order that users see."""
-        return self.trend_names + exog + self._own_names()
+        return [*self.trend_names, *exog, *_arrangement(self, len(exog)).own_names]
 
     def to_layout(self, exog: int) -> Array:
         """The position, among `names`, of each entry of the estimator's vector."""
-        parts = self._named_parts()
-        own = self._own_names()
-        regressors = len(self.trend_names) + exog
-        in_layout = ("ar", "seasonal ar", "ma", "seasonal ma", "scale", "shape")
-        return np.array(
-            [*range(regressors), *(regressors + own.index(name) for part in in_layout for name in parts[part])]
-        )
+        return np.array(_arrangement(self, exog).order)
 
     def design(self, exog: Array, time: Array | None = None) -> Array:
         """The regressors in levels, one a row. The constant's row is 1 once it is differenced."""
@@ -230,6 +194,50 @@ class Specification:
         if "t" in self.trend:
             rows.append(time)
         return np.vstack([*rows, exog])
+
+
+class _Arrangement(NamedTuple):
+    layout: Layout
+    own_names: tuple[str, ...]  # those after the regressors'
+    order: tuple[int, ...]
+
+
+@lru_cache(maxsize=32)  # a panel or a backtest asks the same of hundreds of fits
+def _arrangement(spec: Specification, exog: int) -> _Arrangement:
+    regressors = len(spec.trend_names) + exog
+    layout = Layout(
+        regressors=regressors,
+        ar=len(spec.ar.lags),
+        ma=len(spec.ma.lags),
+        arch=spec.garch[0],
+        garch=spec.garch[1],
+        asymmetric=spec.asymmetric,
+        power=spec.power,
+        law=spec.law,
+        lags=(spec.ar, spec.ma),
+    )
+    parts = _named_parts(spec)
+    last = ("scale", "shape") if spec.has_garch else ("shape", "scale")
+    own = tuple(name for part in ("ar", "ma", "seasonal ar", "seasonal ma", *last) for name in parts[part])
+    in_layout = ("ar", "seasonal ar", "ma", "seasonal ma", "scale", "shape")
+    places = [regressors + own.index(name) for part in in_layout for name in parts[part]]
+    return _Arrangement(layout, own, (*range(regressors), *places))
+
+
+def _named_parts(spec: Specification) -> dict[str, list[str]]:
+    def named(stem: str, lags: Iterable[int]) -> list[str]:
+        return [f"{stem}.L{lag}" for lag in lags]
+
+    arch, garch = (_lags(order) for order in spec.garch)
+    scale = ["omega", *named("arch", arch), *named("asym", arch if spec.asymmetric else ()), *named("garch", garch)]
+    return {
+        "ar": named("ar", spec.ar.plain),
+        "ma": named("ma", spec.ma.plain),
+        "seasonal ar": named("ar.S", spec.ar.seasonal),
+        "seasonal ma": named("ma.S", spec.ma.seasonal),
+        "scale": scale if spec.has_garch else ["scale"],
+        "shape": list(spec.law.names),
+    }
 
 
 def refuse_collinear(design: Array, names: list[str]) -> None:
