@@ -74,7 +74,7 @@ class ArchLaw(Distribution):
 
     def _start(self, std_resid: ArrayLike) -> tuple[Array, float]:
         fixed = self.law.held(np.full(len(self.law.names), np.nan), self.symmetric)
-        shape, scale = self.law.start(np.asarray(std_resid, dtype=float), fixed)
+        shape, scale, _ = self.law.start(np.asarray(std_resid, dtype=float), fixed)
         return shape[: self.num_params], scale
 
     def loglikelihood(

@@ -168,7 +168,7 @@ class _Problem:
     def climb(self, mean: Array, e: Array) -> Maximum | None:
         split = self.split
         unit = robust_scale(e)
-        shape, scale = STABLE.start(e / unit, split.fixed[-3:-1])
+        shape, scale, _ = STABLE.start(e / unit, split.fixed[-3:-1])
         x = np.concatenate([mean, shape, [np.log(scale * unit)]])
         for part in (split.of_lags, split.of_leads):
             x[part] = polynomials.to_partials(x[part])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,14 @@ from stablets.distributions.engine.scores import Scores
 from stablets.distributions.univariate import LawSequence, UnivariateLaw
 from stablets.support.findings import Finding
 from stablets.support.types import Array
+
+
+class Start(NamedTuple):
+    """Where a search for a law may begin."""
+
+    shape: Array
+    scale: float
+    loc: float
 
 
 class ErrorLaw(ABC):
@@ -44,8 +53,8 @@ class ErrorLaw(ABC):
         """The log density with its derivatives. Without `thin_tail`, a point deep in one may get -inf."""
 
     @abstractmethod
-    def start(self, z: Array, fixed: Array) -> tuple[Array, float]:
-        """A shape and a scale near those of the sample `z`."""
+    def start(self, z: Array, fixed: Array) -> Start:
+        """A law near that of the sample `z`."""
 
     @abstractmethod
     def violation(self, shape: Array) -> str:

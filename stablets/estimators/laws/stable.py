@@ -10,7 +10,7 @@ from stablets.distributions.stable import Stable, weighted_sums
 from stablets.distributions.univariate import LawSequence
 from stablets.estimators import kogon_williams
 from stablets.estimators.estimate import stable_boundaries
-from stablets.estimators.laws.base import ErrorLaw
+from stablets.estimators.laws.base import ErrorLaw, Start
 from stablets.support.findings import Finding
 from stablets.support.types import Array
 
@@ -41,10 +41,11 @@ class StableErrors(ErrorLaw):
         alpha, beta = shape
         return stable_scores(alpha, beta, z, thin_tail=thin_tail)
 
-    def start(self, z: Array, fixed: Array) -> tuple[Array, float]:
+    def start(self, z: Array, fixed: Array) -> Start:
         symmetric = not np.isnan(fixed[self.skew])
-        alpha, beta, scale, _ = kogon_williams.estimate(z[None, :100_000], symmetric=symmetric, passes=1)[0]
-        return np.array([min(max(alpha, 0.3), 1.95), min(max(beta, -0.8), 0.8)]), scale
+        alpha, beta, scale, loc = kogon_williams.estimate(z[None, :100_000], symmetric=symmetric, passes=1)[0]
+        shape = np.array([min(max(alpha, 0.3), 1.95), min(max(beta, -0.8), 0.8)])
+        return Start(shape, scale, loc if alpha > 1 else 0.0)  # a sharp peak is nearer the median
 
     def violation(self, shape: Array) -> str:
         alpha, beta = shape

@@ -10,7 +10,7 @@ from stablets.distributions.engine.scores import Scores
 from stablets.distributions.engine.tempered_scores import tempered_scores
 from stablets.distributions.tempered import TemperedStable
 from stablets.distributions.univariate import LawSequence
-from stablets.estimators.laws.base import ErrorLaw
+from stablets.estimators.laws.base import ErrorLaw, Start
 from stablets.estimators.robust import robust_scale
 from stablets.numerics import ecf
 from stablets.support.findings import Finding, Kind
@@ -49,10 +49,11 @@ class TemperedErrors(ErrorLaw):
         alpha, theta, beta = shape.tolist()
         return tempered_scores(alpha, theta, beta, z)
 
-    def start(self, z: Array, fixed: Array) -> tuple[Array, float]:
+    def start(self, z: Array, fixed: Array) -> Start:
         """The sample's standard deviation, and the point of a grid whose characteristic function is nearest."""
         z = z[:100_000]
-        z = z - z.mean()
+        mean = float(z.mean())
+        z = z - mean
         scale = float(z.std()) or 1.0
         t = _START_FREQUENCIES / robust_scale(z)
         modulus = np.abs(1 + ecf.ecf_minus_one(z[None], t)[0])
@@ -67,7 +68,7 @@ class TemperedErrors(ErrorLaw):
         # For a small beta the skewness is 3 beta times the mixing variable's standard deviation.
         spread = np.sqrt(max(2 - alphas[i], 0.01) / (2 * thetas[j]))
         beta = np.clip(np.mean((z / scale) ** 2 * z / scale) / (3 * spread), -0.4, 0.4)
-        return np.array([alphas[i], thetas[j], beta]), scale
+        return Start(np.array([alphas[i], thetas[j], beta]), scale, mean)
 
     def violation(self, shape: Array) -> str:
         alpha, theta, beta = shape

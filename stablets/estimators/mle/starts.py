@@ -21,9 +21,12 @@ def candidates(likelihood: Likelihood, fixed: Array) -> list[Array]:
     layout = likelihood.layout
     start = np.where(np.isnan(fixed), 0.0, fixed)
     free = np.isnan(fixed[: layout.mean_size])
-    constant_only = layout.mean_size == layout.regressors and (likelihood.design == 1).all()
-    means = [start] if constant_only or not free.any() else mean_candidates(likelihood, start, free)
+    means = [start] if _has_constant_mean(likelihood) or not free.any() else mean_candidates(likelihood, start, free)
     return [_complete(likelihood, mean, fixed) for mean in means]
+
+
+def _has_constant_mean(problem: Likelihood) -> bool:
+    return problem.layout.mean_size == problem.layout.regressors and bool((problem.design == 1).all())
 
 
 def _complete(problem: Likelihood, params: Array, fixed: Array) -> Array:
@@ -35,7 +38,9 @@ def _complete(problem: Likelihood, params: Array, fixed: Array) -> Array:
     part.omega[:] = 1
     if layout.arch:
         z = z / _scale_start(problem, z, part)
-    part.shape[:], scale = layout.law.start(z, fixed[layout.shape])
+    part.shape[:], scale, loc = layout.law.start(z, fixed[layout.shape])
+    if not layout.arch and _has_constant_mean(problem):
+        part.regression[:] += loc
     part.omega[:] *= scale**layout.power
     part.arch[:] *= scale**layout.power
     if np.isnan(fixed).all():
