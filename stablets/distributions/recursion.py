@@ -92,5 +92,6 @@ class Recursion:
 
 
 def _add_lagged(total: Array, coefficients: Array, values: Array) -> None:
-    for lag in np.flatnonzero(coefficients) + 1:
-        total[lag : lag + values.size] += coefficients[lag - 1] * values
+    for lag, coefficient in enumerate(coefficients.tolist(), start=1):
+        if coefficient:
+            total[lag : lag + values.size] += coefficient * values

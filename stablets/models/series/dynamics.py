@@ -50,7 +50,7 @@ class Dynamics:
         early[: spec.lost] = np.nan
         self.scales = self.sample.held(np.append(early, steps.scale))
         self.loc = self.values - self.errors
-        if not self.sample.used.all():  # in a halt, the forecast is that of the row after it
+        if not self.sample.is_whole:  # in a halt, the forecast is that of the row after it
             held = self.sample.held(np.append(self.loc[self.sample.used], self._next_loc()))
             self.loc = np.where(self.sample.used, self.loc, held)
 
@@ -64,6 +64,8 @@ class Dynamics:
 
     def _leading_errors(self) -> Array:
         """Those of the rows that the likelihood conditions on, with the differences before the sample at zero."""
+        if not self.spec.burn:
+            return np.zeros(0)
         p = self.stationary_ar.size
         changes = np.append(self.spec.differenced(self.deviations[: self.spec.burn + 1])[:p], 0)
         errors = np.convolve(polynomials.lag_polynomial(self.stationary_ar), changes)[:p]

@@ -45,6 +45,8 @@ class TimeSeriesModel(SeriesModel, Generic[R]):
         spec = self.specification
         names = self.param_names
         checking.refuse_unusable(self.data, spec.burn + max(checking.MIN_ROWS, 2 * len(names)))
+        if self.exog_data is None and not spec.differences:
+            return
         changes, design = Sample.of(self.data, self.exog_data).regression(spec)
         if self.exog_data is not None:
             specifying.refuse_collinear(design[:, spec.ar.degree :], names)

@@ -62,6 +62,9 @@ class SeriesResults(HasLikelihood, Results["TimeSeriesModel"], Forecasting):
     def _cov(self, which: Array) -> Array:
         return self._estimate.cov[np.ix_(self._order[which], self._order[which])]
 
+    def _variances(self, which: Array) -> Array:
+        return self._estimate.cov.diagonal()[self._order[which]]
+
     @property
     def _problem(self) -> str:
         return self._estimate.problem
@@ -90,13 +93,14 @@ class SeriesResults(HasLikelihood, Results["TimeSeriesModel"], Forecasting):
         dynamics = self.forecaster
         spec = self.model.specification
         rows = slice(self._in_likelihood.argmax(), None)
-        index = self.model.data.index[rows]
+        index = self.model.data.index[rows] if rows.start else self.model.data.index
+        name = self.model.endog_names
         return Filter(
             title=f"{spec.dist} {spec.title}",
             params=self.params,
             bse=self.bse,
-            endog=self.model.endog,
-            resid=pd.Series(dynamics.errors[rows], index, name=self.model.endog_names),
+            endog=self.model.data.series(dynamics.values, name),
+            resid=pd.Series(dynamics.errors[rows], index, name=name),
             conditional_scale=pd.Series(dynamics.scales[rows], index),
             recursion=dynamics.carried(),
             arma_terms=self._arma_terms,
@@ -113,7 +117,7 @@ class SeriesResults(HasLikelihood, Results["TimeSeriesModel"], Forecasting):
     @cached_property
     def _in_likelihood(self) -> Array:
         used = self.forecaster.sample.used
-        return used & (np.cumsum(used) > self.loglikelihood_burn)
+        return used & (np.cumsum(used) > self.loglikelihood_burn) if self.loglikelihood_burn else used
 
     @property
     def nobs_effective(self) -> int:

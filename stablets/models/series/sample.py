@@ -29,6 +29,11 @@ class Sample:
         used = ~data.halted[0]
         return cls(y[used], exog[:, used], used)
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether the data have no halt."""
+        return self.y.size == self.used.size
+
     def regression(self, spec: Specification) -> tuple[Array, Array]:
         """The series and the design, both differenced."""
         return spec.differenced(self.y), spec.differenced(spec.design(self.exog))
@@ -39,10 +44,12 @@ class Sample:
 
     def spread(self, values: Array) -> Array:
         """A value for each used row, on the rows of the data, with NaN in the halts."""
+        if self.is_whole:
+            return values
         out = np.full(self.used.size, np.nan)
         out[self.used] = values
         return out
 
     def held(self, values: Array) -> Array:
         """A forecast for each used row and one more, on the rows of the data. A halt has that of the row after it."""
-        return values[np.cumsum(self.used) - self.used]
+        return values[:-1] if self.is_whole else values[np.cumsum(self.used) - self.used]

@@ -187,13 +187,15 @@ class Specification:
     def design(self, exog: Array, time: Array | None = None) -> Array:
         """The regressors in levels, one a row. The constant's row is 1 once it is differenced."""
         time = np.arange(1.0, exog.shape[1] + 1) if time is None else time
-        rows = []
+        terms = len(self.trend_names)
+        out = np.empty((terms + len(exog), time.size))
         if "c" in self.trend:
             unit = math.factorial(self.differences) * max(self.period, 1) ** self.seasonal_order[1]
-            rows.append(time**self.differences / unit)
+            out[0] = time**self.differences / unit if self.differences else 1.0
         if "t" in self.trend:
-            rows.append(time)
-        return np.vstack([*rows, exog])
+            out[terms - 1] = time
+        out[terms:] = exog
+        return out
 
 
 class _Arrangement(NamedTuple):
