@@ -52,18 +52,24 @@ def gap_patterns(gaps: Array) -> Iterator[tuple[Array, Array]]:
 
 
 def filled_rows(u: Array, precision: Array, patterns: list[tuple[Array, Array]]) -> tuple[Array, Array, list[Array]]:
-    """`u` with its gaps filled, each period's weight, and for each pattern the scatter that filling leaves out."""
+    """`u` with its gaps filled, each period's weight, and for each pattern the scatter that filling leaves out.
+
+    The large product is in the precision of `u`.
+    """
+    if patterns:
+        u = np.where(np.isnan(u), 0, u)
+    pull = precision.astype(u.dtype, copy=False) @ u
+    distances = np.einsum("it,it->t", u, pull).astype(float)
     observed = np.full(u.shape[1], len(u))
     left_out = []
-    if patterns:
-        u = np.nan_to_num(u)
-        pull = precision @ u
-        for columns, periods in patterns:
-            left_out.append(np.linalg.inv(precision[columns[:, None], columns]))
-            u[columns[:, None], periods] = -left_out[-1] @ pull[columns[:, None], periods]
-            observed[periods] -= columns.size
-    distances = np.einsum("it,it->t", u, precision @ u)
-    return u, (observed + DF) / (DF + distances), left_out
+    for columns, periods in patterns:
+        left_out.append(np.linalg.inv(precision[columns[:, None], columns]))
+        on_gaps = pull[columns[:, None], periods]
+        fill = -left_out[-1] @ on_gaps
+        u[columns[:, None], periods] = fill
+        distances[periods] += (fill * on_gaps).sum(axis=0)
+        observed[periods] -= columns.size
+    return u, (observed + DF) / (DF + np.maximum(distances, 0)), left_out
 
 
 def remembered(b: float, deviations: Array) -> Array:

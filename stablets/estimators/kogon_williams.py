@@ -15,7 +15,7 @@ from scipy.special import exprel
 from stablets.distributions.engine.fourier import MIN_ALPHA
 from stablets.estimators.estimate import Estimate, law_estimate
 from stablets.estimators.robust import centre_and_scale
-from stablets.numerics import ecf
+from stablets.numerics import arrays, ecf
 from stablets.support.types import Array
 
 FREQUENCIES = np.arange(1, 11) / 10
@@ -25,6 +25,8 @@ _MEAN_LOG_T = float(_LOG_T.mean())
 _MEAN = np.full(FREQUENCIES.size, 1 / FREQUENCIES.size)
 _SLOPE = (_LOG_T - _MEAN_LOG_T) / ((_LOG_T - _MEAN_LOG_T) ** 2).sum()
 _ALONG = FREQUENCIES / (FREQUENCIES @ FREQUENCIES)
+_BLOCK = 20_000
+_SINGLE_UP_TO = 2e3  # scales; the first pass's rounding of the unit shifts the second's phases by as many times
 _STEP = 1e-5  # in alpha, of a central difference
 _LOWEST_ALPHA = MIN_ALPHA / 4  # below what densities allow, as the U-statistic's centre needs no density
 
@@ -50,12 +52,16 @@ class WaveFit:
     def influence(self, i: int, x: Array) -> Array:
         """Each observation's first-order effect on row i, times n: (4, n)."""
         z = (x - self.centre[i]) / self.unit[i]
-        parts = np.array_split(z, z.size // 20_000 + 1)
-        if np.array_equal(self.frequencies[i], FREQUENCIES):
-            out = np.hstack([wave_effects(self.loadings[i], part) for part in parts])
-        else:
-            out = np.hstack([self.loadings[i] @ ecf.stacked_waves(part, self.frequencies[i]) for part in parts])
-        return out - out.mean(axis=1, keepdims=True)
+        is_harmonic = np.array_equal(self.frequencies[i], FREQUENCIES)
+        out = np.empty((4, z.size))
+        for start in range(0, z.size, _BLOCK):
+            block = slice(start, start + _BLOCK)
+            if is_harmonic:
+                out[:, block] = wave_effects(self.loadings[i], arrays.coarse(z[block], len(self.params)))
+            else:
+                out[:, block] = self.loadings[i] @ ecf.stacked_waves(z[block], self.frequencies[i])
+        out -= out.sum(axis=1, keepdims=True) / z.size
+        return out
 
 
 def estimate(rows: Array, *, symmetric: bool = False, passes: int = 2) -> Array:
@@ -77,7 +83,9 @@ def _last_pass(rows: Array, symmetric: bool, passes: int) -> tuple[Array, Array,
     for _ in range(passes):
         centre = loc
         unit = scale
-        phi = ecf.harmonic_means((rows - centre[:, None]) / unit[:, None], FREQUENCIES[0], FREQUENCIES.size)
+        z = rows - centre[:, None]
+        z /= unit[:, None]
+        phi = ecf.harmonic_means(arrays.coarse(z, len(z), _SINGLE_UP_TO), FREQUENCIES[0], FREQUENCIES.size)
         found = _Regression(phi - 1, symmetric)
         scale = unit * np.exp(found.log_scale)
         loc = centre + unit * found.loc
@@ -138,8 +146,9 @@ class _Regression:
 def wave_effects(loadings: Array, z: Array) -> Array:
     """``loadings @ stacked_waves(z, FREQUENCIES)``."""
     count = FREQUENCIES.size
-    weights = loadings[:, :count] - 1j * loadings[:, count:]
-    return (weights @ ecf.harmonics(z, FREQUENCIES[0], count)).real - weights.real.sum(axis=1, keepdims=True)
+    waves = ecf.harmonics(z, FREQUENCIES[0], count)
+    weights = (loadings[:, :count] - 1j * loadings[:, count:]).astype(waves.dtype)
+    return (weights @ waves).real - loadings[:, :count].sum(axis=1, keepdims=True)
 
 
 def symmetric_loadings(alpha: float) -> Array:

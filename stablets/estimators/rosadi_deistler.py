@@ -39,9 +39,10 @@ class SampleCodifference:
 
 def _is_harmonic(grid: Array, x: Array) -> bool:
     """Whether the grid is the multiples of a step that is not tiny for `x`, so that products can replace tangents."""
-    if not np.allclose(grid, grid[0] * np.arange(1, grid.size + 1), rtol=1e-14, atol=0):
+    if (np.abs(grid - grid[0] * np.arange(1, grid.size + 1)) > 1e-14 * np.abs(grid)).any():
         return False
-    return bool(np.abs(np.sin(grid[0] * x[:: 1 + x.size // 200])).mean() > 3e-3)
+    sines = np.sin(grid[0] * x[:: 1 + x.size // 200])
+    return bool(np.abs(sines).sum() > 3e-3 * sines.size)
 
 
 def centred_waves(x: Array, grid: Array, is_harmonic: bool = False) -> Array:
@@ -84,24 +85,25 @@ def estimate(x: Array, nlags: int, grid: Array) -> SampleCodifference:
     lags = np.arange(nlags + 1)
     products = np.zeros((nlags + 1, grid.size), dtype=complex)
     totals = np.zeros(grid.size, dtype=complex)
-    step = max(_CACHED, 16 * nlags)
+    step = -(-n // max(round(n / max(_CACHED, 16 * nlags)), 1))
     is_harmonic = _is_harmonic(grid, x)
     for start in range(0, n, step):
         size = min(step, n - start)
         block = x[start : start + size + nlags]
         if block.size < size + nlags:
-            block = np.append(block, np.zeros(size + nlags - block.size))  # 0 adds nothing
+            block = np.concatenate([block, np.zeros(size + nlags - block.size, x.dtype)])  # 0 adds nothing
         waves = centred_waves(block, grid, is_harmonic)
         totals += waves[:, :size].sum(axis=1)
         products += _lagged_products(waves, size, nlags)
 
-    def means_without(ends: Array) -> Array:
-        cosine, sine = ecf.waves(np.multiply.outer(np.append(0, ends), grid))
-        return (totals - np.cumsum(cosine + 1j * sine, axis=0)) / (n - lags)[:, None]
-
-    later = means_without(x[:nlags])
-    earlier = means_without(x[::-1][:nlags]).conj()
-    values, joint = from_means(products / (n - lags)[:, None], later, earlier)
+    # Each lag's later side lacks the first values, and its earlier side the last.
+    ends = np.zeros((2, nlags + 1, 1))
+    ends[0, 1:, 0] = x[:nlags]
+    ends[1, 1:, 0] = x[::-1][:nlags]
+    cosine, sine = ecf.waves(ends * grid)
+    counts = (n - lags)[:, None]
+    later, earlier = (totals - (cosine + 1j * sine).cumsum(axis=1)) / counts
+    values, joint = from_means(products / counts, later, earlier.conj())
     values *= np.sqrt(1 - lags / n)[:, None]
     values[0] = values[0].real
     phi = 1 + later[0]

@@ -14,7 +14,7 @@ from scipy.stats import chi2
 
 from stablets.distributions.process import StableProcess, check_grid, limit_covariance
 from stablets.estimators import rosadi_deistler as estimator
-from stablets.estimators.robust import robust_scale
+from stablets.estimators.robust import centre_and_scale, robust_scale
 from stablets.estimators.rosadi_deistler import SampleCodifference
 from stablets.models.data import checking
 from stablets.models.data.checking import Endog
@@ -182,8 +182,8 @@ class Codifference(SeriesModel):
 
 
 def centred(x: Array) -> Array:
-    """Less its median."""
-    return x - np.median(x[:: 1 + x.size // 50_000])
+    """Less its median along the last axis."""
+    return x - centre_and_scale(x[..., :: 1 + x.shape[-1] // 50_000])[0][..., None]
 
 
 def lost_frequencies(grid: Array, lost: Array) -> list[Finding]:

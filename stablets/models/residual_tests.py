@@ -28,10 +28,9 @@ def _portmanteau(x: Array, lags: int, model_df: int, top: float) -> ChiSquareTes
     return ChiSquareTest.of(x.size * (values @ values) / white, lags - absorbed)
 
 
-def residual_tests(residuals: Sequence[pd.Series], model_df: Sequence[int]) -> list[tuple[int, ChiSquareTest]]:
+def residual_tests(residuals: Sequence[Array], model_df: Sequence[int]) -> list[tuple[int, ChiSquareTest]]:
     """For each series, the lags and the test of `Codifference`; NaN if the residuals cannot support one."""
-    columns = [series.to_numpy() for series in residuals]
-    columns = [x[~np.isnan(x)] for x in columns]
+    columns = [x[~np.isnan(x)] for x in residuals]
     lags = [max(min(10, x.size // 4), terms + 3) for x, terms in zip(columns, model_df)]
     tests = [_UNTESTABLE] * len(columns)
     by_length: dict[int, list[int]] = {}  # series of one length find their grids together
@@ -40,7 +39,7 @@ def residual_tests(residuals: Sequence[pd.Series], model_df: Sequence[int]) -> l
             by_length.setdefault(x.size, []).append(k)
     with np.errstate(all="ignore"):
         for members in by_length.values():
-            rows = np.array([centred(columns[k]) for k in members])
+            rows = centred(np.array([columns[k] for k in members]))
             for k, x, top in zip(members, rows, estimator.top_frequencies(rows)):
                 tests[k] = _portmanteau(x, lags[k], model_df[k], top)
     return list(zip(lags, tests))
@@ -48,7 +47,7 @@ def residual_tests(residuals: Sequence[pd.Series], model_df: Sequence[int]) -> l
 
 def residual_test(residuals: pd.Series, model_df: int) -> tuple[int, ChiSquareTest]:
     """`residual_tests` for one series."""
-    return residual_tests([residuals], [model_df])[0]
+    return residual_tests([residuals.to_numpy()], [model_df])[0]
 
 
 def test_facts(lags: int, test: ChiSquareTest) -> dict[str, Cell]:

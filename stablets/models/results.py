@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
-from scipy.stats import chi2, norm
+from scipy.special import chdtrc
+from scipy.stats import norm
 from statsmodels.stats.contrast import ContrastResults
 
 from stablets.models import wald
@@ -36,7 +37,7 @@ class ChiSquareTest(NamedTuple):
     @classmethod
     def of(cls, statistic: float, df: float) -> ChiSquareTest:
         """With the p-value worked out."""
-        return cls(float(statistic), float(chi2.sf(statistic, df)), df)
+        return cls(float(statistic), float(chdtrc(df, max(statistic, 0)) if df > 0 else np.nan), df)
 
 
 def parameter_vector(role: str, given: ByName | None, names: list[str]) -> Array:

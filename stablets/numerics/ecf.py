@@ -23,13 +23,17 @@ def waves(angle: Array) -> tuple[Array, Array]:
 
 
 def harmonics(x: Array, step: float, count: int) -> Array:
-    """``exp(i k step x)`` for k from 1 to `count`, along a new first axis, from one tangent and products.
+    """``exp(i k step x)`` for k from 1 to `count`, along a new first axis, by products, in the precision of `x`.
 
     The error is absolute, so `step` must not be tiny beside the reciprocal of the data's scale.
     """
-    out = np.empty((count, *x.shape), dtype=complex)
-    out[0].real, out[0].imag = waves(step * x)
-    out[0] += 1
+    if x.dtype == np.float32:
+        out = np.empty((count, *x.shape), dtype=np.complex64)
+        out[0].real, out[0].imag = cos_sin(x, step)
+    else:
+        out = np.empty((count, *x.shape), dtype=complex)
+        out[0].real, out[0].imag = waves(step * x)
+        out[0] += 1
     done = 1
     while done < count:
         more = min(done, count - done)
@@ -52,7 +56,8 @@ def harmonic_means(rows: Array, step: float, count: int) -> Array:
     for i in range(0, len(rows), height):
         for j in range(0, n, width):
             lows = harmonics(rows[i : i + height, j : j + width], step, low)
-            highs = np.ones((high, *lows.shape[1:]), dtype=complex)
+            highs = np.empty((high, *lows.shape[1:]), dtype=lows.dtype)
+            highs[0] = 1
             for k in range(1, high):
                 np.multiply(highs[k - 1], lows[-1], out=highs[k])
             out[i : i + height] += highs.transpose(1, 0, 2) @ lows.transpose(1, 2, 0)
@@ -62,7 +67,7 @@ def harmonic_means(rows: Array, step: float, count: int) -> Array:
 def harmonic_cov(phi: Array) -> Array:
     """The covariance of `stacked_waves` at the first half of some harmonics, whose means are `phi`."""
     table = np.concatenate([phi[::-1].conj(), [1], phi])
-    return model_wave_cov(lambda k: table[k + phi.size], np.arange(1, phi.size // 2 + 1))
+    return model_wave_cov(lambda k: table.take(k + phi.size), np.arange(1, phi.size // 2 + 1))
 
 
 def ecf_minus_one(rows: Array, frequencies: Array) -> Array:
@@ -109,36 +114,45 @@ def model_wave_cov(cf: Callable[[Array], Array], frequencies: Array) -> Array:
     plus = cf(frequencies[:, None] + frequencies[None]) - np.outer(phi, phi)
     minus = cf(frequencies[:, None] - frequencies[None]) - np.outer(phi, phi.conj())
     cross = (plus - minus).imag
-    return np.block([[(plus + minus).real, cross], [cross.T, (minus - plus).real]]) / 2
+    of_cosines = np.concatenate([(plus + minus).real, cross], axis=1)
+    of_sines = np.concatenate([cross.T, (minus - plus).real], axis=1)
+    return np.concatenate([of_cosines, of_sines]) / 2
 
 
-def pair_means(
-    rows: Array, a: float, b: float, *, phase: bool = False, counts: Array | None = None
-) -> tuple[Array, Array]:
-    """The mean of cos(a x_i + b x_j), and of cos(a x_i - b x_j), for all pairs of rows at once.
-
-    With `phase`, the means of the complex exponentials. Rows with NaN need `counts`, each pair's common values.
-    The work is in the precision of `rows`.
-    """
-    n = rows.shape[1]
-    products = np.empty((4 if phase else 2, len(rows), len(rows)), dtype=rows.dtype)
+def _pair_sums(rows: Array, a: float, b: float, count: int, has_gaps: bool = False) -> Array:
+    """For all pairs of rows, the first `count` of the sums of cos cos, sin sin, sin cos and cos sin."""
+    sums = np.empty((count, len(rows), len(rows)), dtype=rows.dtype)
     step = max(1024, 2_000_000 // len(rows))
-    for start in range(0, n, step):
+    for start in range(0, rows.shape[1], step):
         block = rows[:, start : start + step]
-        cos_a, sin_a = cos_sin(block, a, counts is not None)
-        cos_b, sin_b = (cos_a, sin_a) if a == b else cos_sin(block, b, counts is not None)
+        cos_a, sin_a = cos_sin(block, a, has_gaps)
+        cos_b, sin_b = (cos_a, sin_a) if a == b else cos_sin(block, b, has_gaps)
         factors = [(cos_a, cos_b), (sin_a, sin_b), (sin_a, cos_b), (cos_a, sin_b)]
-        for total, (left, right) in zip(products, factors):
+        for total, (left, right) in zip(sums, factors):
             if start:
                 total += left @ right.T
             else:
                 np.matmul(left, right.T, out=total)
-    products /= n if counts is None else np.maximum(counts, 1)
-    plus = products[0] - products[1]
-    minus = products[0] + products[1]
-    if phase:
-        return plus + 1j * (products[2] + products[3]), minus + 1j * (products[2] - products[3])
-    return plus, minus
+    return sums
+
+
+def pair_means(rows: Array, t: float) -> tuple[Array, Array]:
+    """The mean of exp(i t (x_i + x_j)), and of exp(i t (x_i - x_j)), for all pairs of rows at once."""
+    cc, ss, sc, cs = _pair_sums(rows, t, t, 4) / rows.shape[1]
+    return cc - ss + 1j * (sc + cs), cc + ss + 1j * (sc - cs)
+
+
+def pair_cosines(rows: Array, a: float, b: float, cells: Array, counts: Array | None) -> Array:
+    """The mean of cos(a x_i + b x_j), and of cos(a x_i - b x_j), at the flat `cells` of the matrix of pairs.
+
+    Rows with NaN need `counts`, each pair's common values. The work is in the precision of `rows`.
+    """
+    cc, ss = (sums.take(cells, mode="clip") for sums in _pair_sums(rows, a, b, 2, counts is not None))
+    out = np.empty((2, cells.size), dtype=rows.dtype)
+    np.subtract(cc, ss, out=out[0])
+    np.add(cc, ss, out=out[1])
+    out /= rows.shape[1] if counts is None else np.maximum(counts.take(cells), 1)
+    return out
 
 
 def cos_sin(rows: Array, frequency: float, has_gaps: bool = False) -> tuple[Array, Array]:
@@ -146,7 +160,7 @@ def cos_sin(rows: Array, frequency: float, has_gaps: bool = False) -> tuple[Arra
     if rows.dtype == np.float32:
         angle = np.float32(frequency) * rows
         cosine = np.cos(angle)
-        sine = np.sin(angle)
+        sine = np.sin(angle, out=angle)
     else:
         cosine, sine = np.empty((2, *rows.shape))
         height = max(1, _BLOCK // rows.shape[1])

@@ -151,3 +151,26 @@ def test_portfolio_and_diagnostics(markets):
     np.testing.assert_allclose(res.marginals.loc["wti"][:4], single.params)
     axes = res.plot_diagnostics(pair=["wti", "sp500"]).axes
     assert (axes[1].get_xlabel(), axes[1].get_ylabel()) == ("wti", "sp500")
+
+
+@pytest.mark.parametrize(("alpha", "odd"), [(0.6, 0.0), (1.2, np.nan), (1.5, 1_500.0), (1.9, 0.0), (1.9, 1e14)])
+def test_single_precision_for_many_columns_is_far_within_the_sampling_error(alpha, odd, monkeypatch):
+    loadings = np.random.default_rng(0).normal(size=(200, 3))
+    x = st.EllipticalStable(alpha, loadings @ loadings.T + np.eye(200)).rvs(400, rng=1)
+    x[5::40, 3] = odd
+
+    def figures():
+        fits = [st.EllipticalModel(x, missing="available").fit(m, warn=False) for m in ("projection", "shrinkage")]
+        return fits[0].marginals, fits[0].ellipticity_test().statistic, [fit.correlation for fit in fits]
+
+    margins, statistic, correlations = figures()
+    monkeypatch.setattr("stablets.numerics.arrays._SINGLE_FROM", 201)
+    exact_margins, exact_statistic, exact_correlations = figures()
+    assert alpha < 1 or not margins.equals(exact_margins)
+    for name in ("alpha", "beta", "scale", "loc"):
+        errors = exact_margins[f"{name}_se"]
+        assert ((margins[name] - exact_margins[name]).abs() / errors).max() < 1e-3
+        assert (margins[f"{name}_se"] / errors - 1).abs().max() < 1e-2
+    assert statistic == pytest.approx(exact_statistic, rel=1e-3)
+    for found, exact in zip(correlations, exact_correlations):
+        assert (found - exact).abs().mean(axis=None) < 1e-5

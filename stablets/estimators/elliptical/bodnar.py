@@ -92,7 +92,7 @@ def fit(rows: Array, source: str | int, given: tuple[float, float] | None) -> Mo
         problem = "the estimate of alpha is not positive"
     with np.errstate(all="ignore"):
         power = 2 / alpha if alpha > 0 else np.nan
-        means = ecf.pair_means(z, frequencies[3], frequencies[3], phase=True)
+        means = ecf.pair_means(z, frequencies[3])
         plus, minus = (np.abs(np.log(np.abs(mean))) ** power for mean in means)
         dispersion = np.tril(plus - minus, -1) / (4 * frequencies[3] ** 2)
         dispersion = dispersion + dispersion.T + np.diag(_decay(frequencies[2] * z)[0] ** power / frequencies[2] ** 2)

@@ -10,6 +10,7 @@ from stablets.estimators import kogon_williams, omelchenko
 from stablets.estimators.elliptical import gaps
 from stablets.estimators.kogon_williams import WaveFit
 from stablets.estimators.mle import fit as mle
+from stablets.numerics import arrays
 from stablets.support.parallel import run
 from stablets.support.types import Array
 
@@ -66,10 +67,6 @@ def _whole_blocks(rows: Array) -> list[Array]:
     return [row[None, ~np.isnan(row)] for row in rows] if np.isnan(rows).any() else [rows]
 
 
-def _regress(rows: Array, *, symmetric: bool = False) -> WaveFit:
-    return WaveFit.stacked([kogon_williams.regress(block, symmetric=symmetric) for block in _whole_blocks(rows)])
-
-
 def fit_margins(rows: Array, method: str, n_jobs: int | None = 1, progress: bool | None = False) -> Margins:
     """By "ecf", "mle" or "mlp", each on the values that it has."""
     if method == "mle":
@@ -79,7 +76,7 @@ def fit_margins(rows: Array, method: str, n_jobs: int | None = 1, progress: bool
         parts, _, solved = zip(*(omelchenko.project(block) for block in _whole_blocks(rows)))
         found = WaveFit.stacked(parts)
         return Margins(found.params, found, tuple("" if ok else omelchenko.UNSOLVED for ok in np.concatenate(solved)))
-    found = _regress(rows)
+    found = WaveFit.stacked([kogon_williams.regress(block) for block in _whole_blocks(rows)])
     return Margins(found.params, found, ("",) * len(rows))
 
 
@@ -90,12 +87,17 @@ def ellipticity_statistic(rows: Array) -> tuple[float, float]:
     blind to errors in scale and location, and defined at alpha 2; their sample covariance carries the
     dependence between columns. They are even and odd, so the two parts are uncorrelated and add.
     """
-    params = _regress(rows, symmetric=True).params
+    params = np.vstack([kogon_williams.estimate(block, symmetric=True) for block in _whole_blocks(rows)])
     loadings = kogon_williams.symmetric_loadings(min(params[:, 0].mean(), 1.95))[:2]
-    effects = [kogon_williams.wave_effects(loadings, (x - loc) / scale) for x, (*_, scale, loc) in zip(rows, params)]
-    even, odd = np.stack(effects, axis=1)
-    contrasts = even - np.nansum(even, axis=0) / np.maximum((~np.isnan(even)).sum(axis=0), 1)
-    parts = [_zero_mean_statistic(np.nan_to_num(terms)) for terms in (contrasts, odd) if np.nan_to_num(terms).any()]
+    effects = np.empty((2, *rows.shape))
+    for i, (x, (*_, scale, loc)) in enumerate(zip(rows, params)):
+        effects[:, i] = kogon_williams.wave_effects(loadings, arrays.coarse((x - loc) / scale, len(rows)))
+    absent = np.isnan(effects[0])
+    effects[:, absent] = 0
+    even, odd = effects
+    even -= even.sum(axis=0) / np.maximum(len(rows) - absent.sum(axis=0), 1)
+    even[absent] = 0
+    parts = [_zero_mean_statistic(terms) for terms in (even, odd) if terms.any()]
     statistic, effective = np.sum(parts, axis=0)
     # Restate it on the number of restrictions, at the same p-value (Wilson and Hilferty's cube root).
     df = 2 * len(rows) - 1

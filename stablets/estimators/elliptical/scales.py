@@ -9,7 +9,7 @@ import numpy as np
 from stablets.distributions.engine.scores import log_density_derivatives
 from stablets.estimators.elliptical import gaps
 from stablets.estimators.omelchenko import projection
-from stablets.numerics import ecf
+from stablets.numerics import arrays, ecf
 from stablets.support.types import Array
 
 _RUNG = 2.25  # the ratio of -log phi from one frequency to the next
@@ -17,7 +17,6 @@ _BELOW = 3
 _WINDOW = 5
 _MAX_RUNGS = 36
 _ANCHOR = 0.7  # a pair's window is placed about the first rung where -log phi passes this
-_SINGLE_FROM = 200  # columns
 _SINGLE_BELOW = 30.0  # the frequency from which an angle needs double precision
 _BINS = np.geomspace(0.35, 3.0, 48)
 
@@ -51,15 +50,14 @@ class WaveScales:
         """Squared scales of ``a Z_i + b Z_j`` and of ``a Z_i - b Z_j`` for i > j: (2, pairs)."""
         lower = np.flatnonzero(np.tri(len(z), k=-1, dtype=bool))
         anchor = np.zeros(2 * lower.size, dtype=np.int8)  # 0 until the pair has passed it
-        # With many columns the products are the cost, and single precision is a thousandth of the sampling error.
-        coarse = np.clip(z, -1e30, 1e30).astype(np.float32) if len(z) >= _SINGLE_FROM else z
+        coarse = arrays.coarse(z, len(z))
         window = np.zeros((_WINDOW, anchor.size), dtype=coarse.dtype)
         counts = gaps.common_counts(z)
         recent: list[Array] = []
         for rung in range(_MAX_RUNGS):
             t = (self.lowest * _RUNG**rung) ** (1 / self.alpha)
             rows = coarse if t < _SINGLE_BELOW else z
-            means = np.concatenate([m.take(lower) for m in ecf.pair_means(rows, a * t, b * t, counts=counts)])
+            means = ecf.pair_cosines(rows, a * t, b * t, lower, counts).ravel()
             recent = [*recent[1 - _WINDOW :], means]
             if rung > _BELOW:
                 done = anchor == rung - 1

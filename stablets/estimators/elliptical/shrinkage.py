@@ -15,6 +15,7 @@ from stablets.estimators.elliptical import gaps
 from stablets.estimators.elliptical.estimate import EllipticalEstimate, Influence
 from stablets.estimators.elliptical.margins import Margins
 from stablets.estimators.elliptical.products import Term, pair_variances
+from stablets.numerics import arrays
 from stablets.numerics.spectrum import shrunk_spectrum
 from stablets.support.types import Array
 
@@ -40,14 +41,15 @@ def fit_scatter(u: Array) -> Scatter:
     # Within sampling error at any size, and tighter where a pass is cheap.
     tolerance = 1e-7 if u.size < 50_000 and not patterns else 0.01 / np.sqrt(n)
     matrix = precision = np.eye(dim)
+    rows = arrays.coarse(u, dim)
     problem = _UNSETTLED
     step = 1.0
     change = np.inf
     for _ in range(_MOST_PASSES):
         # The weights come from the shrunk matrix, or new rows would get other weights than old ones.
-        filled, weights, left_out = filled_rows(u, precision, patterns)
-        weighted = filled * np.sqrt(weights / weights.sum())
-        sample = weighted @ weighted.T
+        filled, weights, left_out = filled_rows(rows, precision, patterns)
+        weighted = filled * np.sqrt(weights / weights.sum()).astype(rows.dtype)
+        sample = (weighted @ weighted.T).astype(float, copy=False)
         for (columns, periods), scatter in zip(patterns, left_out):
             sample[columns[:, None], columns] += scatter * (periods.size / n)
         values, vectors = np.linalg.eigh(sample)
@@ -59,11 +61,15 @@ def fit_scatter(u: Array) -> Scatter:
         if change > 0.995 * last_change:  # shrinkage is not a contraction, and full steps can go round in a cycle
             step = max(step / 2, _LEAST_STEP)
         matrix = matrix + step * move
-        precision = np.linalg.inv(matrix)
+        if step == 1:
+            root = vectors / np.sqrt(values)
+            precision = root @ root.T
+        else:
+            precision = np.linalg.inv(matrix)
         if change < tolerance * np.diag(matrix).mean():
             problem = ""
             break
-    return Scatter(matrix, float(1 / filled_rows(u, precision, patterns)[1].mean()), problem)
+    return Scatter(matrix, float(1 / filled_rows(rows, precision, patterns)[1].mean()), problem)
 
 
 @dataclass(frozen=True, eq=False)

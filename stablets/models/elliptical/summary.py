@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from stablets.distributions.elliptical import tail_dependence
 from stablets.estimators.estimate import ALPHA_AT_TWO
 from stablets.models.elliptical.allocation import NEARLY_SINGULAR
 from stablets.models.results import coefficient_table
@@ -73,18 +74,16 @@ def _estimates(results: EllipticalResults, marginals: pd.DataFrame, alpha: float
         shown = results.params.iloc[: 1 + dim]
     errors = np.sqrt(results.inference.variances(np.arange(shown.size)))
     tables = [coefficient_table(shown, errors, alpha, "Elliptical stable law")]
-    matrices = {
-        "Dispersion": results.dispersion,
-        "Correlation": results.correlation,
-        "Tail dependence": results.tail_dependence(),
-    }
+    matrices = {"Dispersion": results.dispersion, "Correlation": results.correlation}
     if in_full:
+        matrices["Tail dependence"] = results.tail_dependence()
         tables += [frame_table(m, title, None if title == "Dispersion" else 3) for title, m in matrices.items()]
         listed = marginals[["alpha", "alpha_se", "beta", "beta_se", "scale", "loc"]]
         return [*tables, frame_table(listed, "Marginal fits (S0)")]
     below = np.tri(dim, k=-1, dtype=bool)
     ranges = {"Location": results.loc, "Dispersion, diagonal": np.diag(results.dispersion)}
     ranges |= {f"{title}, pairs": matrix.to_numpy()[below] for title, matrix in matrices.items()}
+    ranges["Tail dependence, pairs"] = tail_dependence(results.alpha, ranges["Correlation, pairs"])
     ranges |= {f"Marginal {name}": marginals[name] for name in ("alpha", "beta", "scale")}
     return [*tables, range_table(ranges, f"Across the {dim} columns")]
 

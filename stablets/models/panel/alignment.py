@@ -18,6 +18,8 @@ from stablets.support.types import Array
 
 def on_index(series: pd.Series, index: pd.Index) -> Array:
     """The values at the labels of `index`, with NaN where there is none."""
+    if series.index.equals(index):
+        return series.to_numpy()
     shorter = min(len(series), len(index))
     if series.index[len(series) - shorter :].equals(index[len(index) - shorter :]):  # labels may repeat then
         return np.append(np.full(len(index) - shorter, np.nan), series.to_numpy()[len(series) - shorter :])

@@ -63,7 +63,8 @@ def body(
 
 
 def _filters(filters: dict[Hashable, Filter], alpha: float) -> tuple[list[Table], list[str]]:
-    found = residual_tests([f.std_resid for f in filters.values()], [f.arma_terms for f in filters.values()])
+    residuals = [f.resid.to_numpy() / f.conditional_scale.to_numpy() for f in filters.values()]
+    found = residual_tests(residuals, [f.arma_terms for f in filters.values()])
     rows = [(lags, test.statistic, float(test.df), test.pvalue) for lags, test in found]
     tests = pd.DataFrame(rows, pd.Index(list(filters), tupleize_cols=False), ["lags", "Q", "df", "Prob(Q)"])
     notes = []
