@@ -10,6 +10,7 @@ from stablets.numerics.quadrature import gauss_panels
 from stablets.support.types import Array
 
 _NEAR_ONE = 0.02
+_FAR_FROM_ONE = 0.24  # from here a plain difference loses nothing, and complex expm1 is slow
 _UNIT_NODES, _UNIT_WEIGHTS = gauss_panels([0, 1], 12)
 # (alpha - 1) tan(pi alpha / 2) as a series in alpha - 1, from that of w cot w.
 _POLE_FREE = np.polynomial.Polynomial(
@@ -41,15 +42,15 @@ def signed_skew_term(alpha: float, u: Array) -> Array:
     return skew_term(alpha, u, np.log(np.where(u == 0, 1.0, np.abs(u))))
 
 
-def skew_derivatives(alpha: float, t: Array, log_t: Array) -> tuple[Array, Array, Array]:
-    """`skew_term` with its first and second derivatives in alpha."""
+def skew_derivatives(alpha: float, t: Array, log_t: Array, power: Array) -> tuple[Array, Array, Array]:
+    """`skew_term` with its first and second derivatives in alpha. `power` is t^alpha."""
     gap = alpha - 1
     if abs(gap) > _NEAR_ONE:
         f0 = tangent(alpha)
         f1 = np.pi / 2 * (1 + f0 * f0)
         f2 = np.pi * f0 * f1
-        g0 = t * np.expm1(gap * log_t)
-        g1 = t * np.exp(gap * log_t) * log_t
+        g0 = power - t if abs(gap) > _FAR_FROM_ONE else t * np.expm1(gap * log_t)
+        g1 = power * log_t
         g2 = g1 * log_t
     else:
         # Move the pole across: expm1(gap L) / gap = L times the integral of exp(gap L s) over (0, 1).
@@ -69,4 +70,14 @@ def derivative_factors(x: Array, a: Array, b: Array, aa: Array, ab: Array) -> Ar
 
     The order is: value; x, alpha, beta; xx, x alpha, x beta, alpha alpha, alpha beta, beta beta.
     """
-    return np.array([np.ones_like(a), x, a, b, x * x, x * a, x * b, a * a + aa, a * b + ab, b * b])
+    out = np.empty((10, *a.shape), dtype=a.dtype)
+    out[0] = 1
+    out[1] = x
+    out[2] = a
+    out[3] = b
+    np.multiply(out[1], out[1:4], out=out[4:7])
+    np.multiply(out[2], out[2:4], out=out[7:9])
+    np.multiply(b, b, out=out[9])
+    out[7] += aa
+    out[8] += ab
+    return out

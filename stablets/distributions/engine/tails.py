@@ -46,10 +46,10 @@ def heavy_tail_derivatives(alpha: float, beta: float, x: Array) -> Array:
     r = np.exp(log_r)
     power = np.exp(alpha * log_r)
     log_t = log_r - 0.5j * np.pi
-    h0, h1, h2 = (-h.imag for h in exponent.skew_derivatives(alpha, -1j * r, log_t))
     p0 = power * complex(cosine, -sine)
     p1 = p0 * log_t
     p2 = p1 * log_t
+    h0, h1, h2 = (-h.imag for h in exponent.skew_derivatives(alpha, -1j * r, log_t, p0))
     # The imaginary parts are written out, since they can be far below the rounding of the real ones.
     b0 = -1j * p0.imag
     b1 = -1j * p1.imag

@@ -67,8 +67,10 @@ def _without_error(layout: Layout, on_bound: Array) -> Array:
 
 def _covariance(point: Point, layout: Layout, jacobian: Array, inside: Array) -> Array:
     """In standard units; `inside` marks the coordinates that are off their bounds."""
-    jacobian = jacobian[:, inside]
-    observed = -point.hessian[np.ix_(inside, inside)]
+    observed = -point.hessian
+    if not inside.all():
+        jacobian = jacobian[:, inside]
+        observed = observed[np.ix_(inside, inside)]
     bread = jacobian @ solve_positive(observed, np.eye(len(observed)))
     inverse = bread @ jacobian.T
     if point.terms is None:  # independent observations

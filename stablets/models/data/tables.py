@@ -78,7 +78,8 @@ def as_frame(values: TableLike, role: str = "endog") -> pd.DataFrame:
     texts = [str(name) for name in frame.columns]
     if len(set(texts)) < len(texts):
         raise ValueError(f"{role} has two columns named {frame.columns[pd.Index(texts).duplicated()][0]!r}")
-    if all(dtype == np.float64 for dtype in frame.dtypes):
+    is_float_array = isinstance(values, np.ndarray) and values.dtype == np.float64
+    if is_float_array or all(dtype == np.float64 for dtype in frame.dtypes):
         return frame
     columns = [_numbers(name, column, role) for name, column in frame.items()]
     return pd.DataFrame(np.array(columns).T, index=frame.index, columns=frame.columns)
