@@ -7,11 +7,13 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablets.distributions.codifference_cov import LimitCovariance
+from stablets.distributions.codifference_cov import LimitCovariance, TabulatedCovariance
 from stablets.distributions.stable import Stable, weighted_sums
 from stablets.numerics import polynomials
 from stablets.support import checks, limits
 from stablets.support.types import Array, Seed
+
+_TABLE_TOLERANCE = 1e-4
 
 
 @dataclass(frozen=True, init=False)
@@ -126,6 +128,29 @@ def limit_covariance(process: StableProcess, nlags: int, grid: Array, tolerance:
     """The covariance by blocks, so that bands pay only for the diagonal."""
     memory = _memory(process, tolerance)
     return LimitCovariance(process.psi(memory + nlags), memory, process.innovation, grid, tolerance)
+
+
+def weighted_covariance(
+    process: StableProcess, lags: Array, grid: Array, weights: Array, variances: Array, tolerance: float
+) -> Array:
+    """n times the covariance of the weighted real parts at `lags`, given their `variances`.
+
+    Those check the table. Where it misses them, as it may for a small alpha, every term is worked out instead.
+    """
+    memory = _memory(process, tolerance)
+    arguments = (process.psi(memory + lags.max()), memory, process.innovation, grid, tolerance)
+    limit: LimitCovariance = LimitCovariance(*arguments)
+    stretch = np.ones(lags.size)
+    tabulated = TabulatedCovariance(*arguments)
+    if tabulated.pays(lags.size):
+        ratios = variances / np.array([weights @ tabulated.block(k, k) @ weights for k in lags.tolist()])
+        if (np.abs(ratios - 1) < _TABLE_TOLERANCE).all():
+            limit = tabulated
+            stretch = np.sqrt(ratios)
+    cov = np.empty((lags.size, lags.size))
+    for a, b in zip(*np.tril_indices(lags.size)):
+        cov[a, b] = cov[b, a] = weights @ limit.block(int(lags[a]), int(lags[b])) @ weights
+    return cov * np.outer(stretch, stretch)
 
 
 def check_grid(grid: ArrayLike) -> Array:

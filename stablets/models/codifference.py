@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.stats import chi2
 
-from stablets.distributions.process import StableProcess, check_grid, limit_covariance
+from stablets.distributions.process import StableProcess, check_grid, limit_covariance, weighted_covariance
 from stablets.estimators import rosadi_deistler as estimator
 from stablets.estimators.robust import centre_and_scale, robust_scale
 from stablets.estimators.rosadi_deistler import SampleCodifference
@@ -232,9 +232,11 @@ class CodifferenceResults(Results[Codifference]):
 
     def _cov(self, which: Array) -> Array:
         if self.cov_type == "model" and self.process is not None:
-            limit = limit_covariance(self.process, self.model.nlags, self._sample.grid, _BAND_TOLERANCE)
-            w = self._weights
-            return np.array([[w @ limit.block(a + 1, b + 1) @ w for b in which] for a in which]) / self.nobs
+            grid = self._sample.grid
+            limit = weighted_covariance(
+                self.process, which + 1, grid, self._weights, self._limit[which], _BAND_TOLERANCE
+            )
+            return limit / self.nobs
         return (
             self._limit[np.ix_(which, which)] / self.nobs if self._limit.ndim == 2 else np.diag(self._variances(which))
         )

@@ -60,6 +60,19 @@ def test_model_and_hac_bands_cover_on_dependent_data_and_the_test_has_power(asse
     np.testing.assert_allclose(exact.bse_imag**2, np.diag(imag), rtol=1e-3)
 
 
+@pytest.mark.parametrize(("alpha", "beta"), [(1.7, 0.0), (1.4, -0.7), (1.0, 0.5), (0.7, 0.0)])
+def test_the_full_model_covariance_is_that_of_the_process(alpha, beta):
+    """The first two take a table, the third cannot, and for the last it is too coarse."""
+    process = st.StableProcess([1.0, -0.5], innovation=st.Stable(alpha, beta))
+    grid = [0.03, 0.08, 0.11]
+    fit = st.Codifference(process.simulate(2_000, rng=0), nlags=6, grid=grid).fit("model", process=process)
+    average = np.kron(np.eye(6), fit.weights)
+    exact = average @ process.codifference_cov(6, grid)[0] @ average.T / 2_000
+    cov = fit.cov_params().to_numpy()
+    np.testing.assert_allclose(np.diag(cov), fit.bse**2, rtol=1e-12)
+    assert np.abs((cov - exact) / np.outer(fit.bse, fit.bse)).max() < 2e-4
+
+
 def test_optimal_weights_have_the_least_variance():
     process = st.StableProcess(ma=[2, 1.111], innovation=st.Stable(1.1))
     x = process.simulate(1_000, rng=0)

@@ -131,6 +131,7 @@ def spectra(alpha: float, beta: float, *, derivatives: bool) -> Array:
         log_t = log_t[:count]
     power = np.exp(alpha * log_t)
     skew = exponent.skew_derivatives(alpha, t, log_t, power) if derivatives else (exponent.skew_term(alpha, t, log_t),)
+    side: Array | complex
     if band.ray_angle:
         # The phase is taken about the S1 origin, which removes its linear term.
         side = np.array([[1j], [-1j]])
