@@ -62,7 +62,7 @@ def interpolate_all(table: Array, panel: Array, position: Array) -> Array:
 def interpolate_by_panel(table: Array, centres: Array, halves: Array, panel: Array, x: Array) -> Array:
     """As `interpolate_all`, and faster where the panels are few: the points are sorted, and each panel is one product.
 
-    `table` is (panels, functions, powers), and `panel` is of int8, which sorts in linear time.
+    `table` is (panels, functions, powers), and `panel` is of int8 or int16, which sort in linear time.
     """
     order = panel.argsort(kind="stable")
     counts = np.bincount(panel, minlength=len(table))

@@ -19,7 +19,7 @@ import numpy as np
 from stablets.distributions.engine import exponent
 from stablets.distributions.engine.scores import Scores, take_logs
 from stablets.distributions.engine.tempered import ANGLE, hyperbola
-from stablets.numerics.interpolation import chebyshev_basis, interpolate_all
+from stablets.numerics.interpolation import chebyshev_basis, interpolate_by_panel
 from stablets.numerics.jets import Jet
 from stablets.support.types import Array
 
@@ -36,7 +36,7 @@ _RANGE_STEP = 1 / 64
 
 @dataclass(frozen=True, eq=False)
 class _Table:
-    """`powers` is (panels, nodes, the ten functions of `exponent.derivative_factors`)."""
+    """`powers` is (panels, the ten functions of `exponent.derivative_factors`, nodes)."""
 
     unit: float
     centres: Array
@@ -45,9 +45,8 @@ class _Table:
 
     def __call__(self, w: Array) -> Array:
         coordinate = np.arcsinh(w / self.unit)
-        panel = np.searchsorted((self.centres + self.halves)[:-1], coordinate).astype(np.int32)
-        position = (coordinate - self.centres.take(panel)) / self.halves.take(panel)
-        return interpolate_all(self.powers, panel, position)
+        panel = np.searchsorted((self.centres + self.halves)[:-1], coordinate).astype(np.int16)
+        return interpolate_by_panel(self.powers, self.centres, self.halves, panel, coordinate)
 
 
 def _gaps(k: float, m: float, w: Array) -> Array:
@@ -57,7 +56,8 @@ def _gaps(k: float, m: float, w: Array) -> Array:
         gap = 1 / (1 + np.exp(logits))
         q = gap * (2 - gap)
         heights = gap * w - m * q**k - np.log(q)  # the log keeps the vertex off the branch point
-        return np.take_along_axis(np.broadcast_to(logits, heights.shape), heights.argmin(axis=1)[:, None], 1)
+        lowest = heights.argmin(axis=1)
+        return (logits[lowest] if logits.ndim == 1 else logits[np.arange(len(w)), lowest])[:, None]
 
     logits = best(_LOGITS)
     if m > 50:  # the saddle is narrow
@@ -133,7 +133,7 @@ def _table(k: float, m: float, tilt: float, low: float, high: float) -> _Table:
     centres, halves = (np.concatenate([part[which] for part in kept]) for which in (0, 1))
     order = np.argsort(centres)
     powers = np.concatenate([part[2] for part in kept], axis=1)[:, order] @ to_powers.T
-    return _Table(unit, centres[order], halves[order], np.ascontiguousarray(powers.transpose(1, 2, 0)))
+    return _Table(unit, centres[order], halves[order], np.ascontiguousarray(powers.swapaxes(0, 1)))
 
 
 def _symmetric(k: float, m: float, tilt: float, w: Array) -> Array:

@@ -11,6 +11,7 @@ import numpy as np
 from stablets.distributions.correlation import MovingCorrelation, News
 from stablets.distributions.elliptical import to_correlation
 from stablets.distributions.recursion import Recursion
+from stablets.estimators.robust import centre_and_scale
 from stablets.models.filter import Filter
 from stablets.models.panel import ticks
 from stablets.models.panel.alignment import Residuals
@@ -108,14 +109,18 @@ class PanelState:
         loc = weights[held] @ self.loc[held] + self.law.loc[held] @ exposures
         return loc, self._portfolio_scales(held, exposures)
 
+    @cached_property
+    def _typical_scales(self) -> Array:
+        return np.array([centre_and_scale(row[~np.isnan(row)])[0] for row in self.residuals.scales])
+
     def standardised_returns(self, weights: Array) -> Array:
         """A portfolio's past returns, less their location, over their scale. A column without a value is left out."""
         held = np.flatnonzero(weights)
         errors = self.residuals.errors[held]
         present = ~np.isnan(errors)
         exposures = np.where(present, weights[held, None] * self.residuals.scales[held], 0.0)
-        surprises = weights[held] @ np.nan_to_num(errors) - self.law.loc[held] @ exposures
+        surprises = weights[held] @ np.where(present, errors, 0.0) - self.law.loc[held] @ exposures
         scales = self._portfolio_scales(held, np.pad(exposures, ((0, 0), (0, 1))))[:-1]
-        sizes = np.abs(weights[held]) * np.nanmedian(self.residuals.scales[held], axis=1)
+        sizes = np.abs(weights[held]) * self._typical_scales[held]
         covered = (sizes @ present >= _COVERED * sizes.sum()) & (scales > 0)
         return surprises[covered] / scales[covered]
