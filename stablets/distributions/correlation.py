@@ -136,19 +136,21 @@ class MovingCorrelation:
         target_share = 1 - self.a * remembered(self.b, np.ones(news.rows.shape[1]))
         out = target_share * np.einsum("it,it->t", v, self.scatter[np.ix_(columns, columns)] @ v)
         if news.unseen is not None:
-            out += self.a * np.einsum("it,it->t", v * v, remembered(self.b, news.unseen[columns]))
+            gapped = news.unseen.any(axis=1)[columns]
+            out += self.a * np.einsum("it,it->t", v[gapped] ** 2, remembered(self.b, news.unseen[columns[gapped]]))
         # Rows before a block are folded into one matrix; those within it enter by their inner products.
         ages = np.subtract.outer(np.arange(_BLOCK), np.arange(_BLOCK)) - 1
         within = np.where(ages >= 0, self.b ** np.maximum(ages, 0), 0.0)
+        fading = self.b ** np.arange(_BLOCK)
         earlier = np.zeros((columns.size, columns.size))
         for start in range(0, out.size, _BLOCK):
             block = slice(start, start + _BLOCK)
             own, new = v[:, block], rows[:, block]
             size = own.shape[1]
-            fading = self.b ** np.arange(size)
-            recent = ((own.T @ new) ** 2 * within[:size, :size]).sum(axis=1)
-            out[block] += self.a * (fading * np.einsum("it,it->t", own, earlier @ own) + recent)
-            earlier = self.b**size * earlier + (new * fading[::-1]) @ new.T
+            products = own.T @ new
+            recent = np.vecdot(products * products, within[:size, :size])
+            out[block] += self.a * (fading[:size] * np.einsum("it,it->t", own, earlier @ own) + recent)
+            earlier = self.b**size * earlier + (new * fading[size - 1 :: -1]) @ new.T
         return out
 
     def matrices(self, news: News, columns: Array) -> Iterator[Array]:

@@ -64,6 +64,9 @@ def follow(recursion: Recursion, rule: HaltRule, sample: Array, values: Array, l
     `sample` holds the values before them. `line` is what regressors add, with one more entry than `values`.
     """
     line = np.zeros(values.size + 1) if line is None else line
+    if not values.size:
+        next_scale = np.array([recursion.volatility.next_scale()])
+        return Followed(recursion.forcing[:1] + line, next_scale, values, values, recursion)
     present = np.flatnonzero(~np.isnan(values))
     x = (values - line[:-1])[present]
     recent = sample[-rule.length :]

@@ -12,7 +12,6 @@ from stablets.distributions.tempered import TemperedStable
 from stablets.distributions.univariate import LawSequence
 from stablets.estimators.laws.base import ErrorLaw, Start
 from stablets.estimators.robust import robust_scale
-from stablets.numerics import ecf
 from stablets.support.findings import Finding, Kind
 from stablets.support.types import Array
 
@@ -56,7 +55,8 @@ class TemperedErrors(ErrorLaw):
         z = z - mean
         scale = float(z.std()) or 1.0
         t = _START_FREQUENCIES / robust_scale(z)
-        modulus = np.abs(1 + ecf.ecf_minus_one(z[None], t)[0])
+        angles = np.outer(t, z).clip(-1e6, 1e6).astype(np.float32)  # ample for a start, and several times faster
+        modulus = np.hypot(np.cos(angles).mean(axis=1), np.sin(angles).mean(axis=1))
         alphas, thetas = (
             grid if np.isnan(held) else np.array([held]) for grid, held in zip((_START_ALPHAS, _START_THETAS), fixed)
         )

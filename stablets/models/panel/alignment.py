@@ -77,6 +77,8 @@ class Residuals:
 
     def followed_by(self, errors: Array, scales: Array) -> Residuals:
         """With further periods, which get no labels."""
+        if not errors.size:
+            return self
         return Residuals(np.hstack([self.errors, errors]), np.hstack([self.scales, scales]), self.calendar)
 
     def as_data(self, names: pd.Index) -> Data:
