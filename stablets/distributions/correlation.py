@@ -136,7 +136,7 @@ class MovingCorrelation:
         target_share = 1 - self.a * remembered(self.b, np.ones(news.rows.shape[1]))
         out = target_share * np.einsum("it,it->t", v, self.scatter[np.ix_(columns, columns)] @ v)
         if news.unseen is not None:
-            gapped = news.unseen.any(axis=1)[columns]
+            gapped = np.flatnonzero(news.unseen.sum(axis=1)[columns])
             out += self.a * np.einsum("it,it->t", v[gapped] ** 2, remembered(self.b, news.unseen[columns[gapped]]))
         # Rows before a block are folded into one matrix; those within it enter by their inner products.
         ages = np.subtract.outer(np.arange(_BLOCK), np.arange(_BLOCK)) - 1

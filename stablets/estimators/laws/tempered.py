@@ -20,6 +20,16 @@ HIGHEST_ALPHA = 1.99
 _START_ALPHAS = np.linspace(0.5, 1.9, 15)
 _START_THETAS = np.geomspace(2e-4, 20, 40)
 _START_FREQUENCIES = np.array([0.15, 0.35, 0.7, 1.1, 1.6])  # over half the interquartile range
+_RIDGE = 15  # over the number of rows: a short sample's own covariance is too noisy to invert as it is
+
+
+def _means_and_weights(waves: Array, matched: Array) -> tuple[Array, Array]:
+    """The means of the rows of `waves`, and their least-squares weights once the mean of `matched` is known."""
+    rows = np.vstack([waves, matched])
+    means = rows.sum(axis=1) / matched.size
+    cov = rows @ rows.T / matched.size - np.outer(means, means)
+    ridge = np.diag(_RIDGE / matched.size * cov.diagonal() + 1e-12)
+    return means[:-1], np.linalg.inv(cov + ridge)[:-1, :-1]
 
 
 class TemperedErrors(ErrorLaw):
@@ -49,26 +59,29 @@ class TemperedErrors(ErrorLaw):
         return tempered_scores(alpha, theta, beta, z)
 
     def start(self, z: Array, fixed: Array) -> Start:
-        """The sample's standard deviation, and the point of a grid whose characteristic function is nearest."""
+        """The sample's mean and standard deviation, and the shape whose characteristic function is nearest."""
         z = z[:100_000]
         mean = float(z.mean())
-        z = z - mean
         scale = float(z.std()) or 1.0
+        z = (z - mean) / scale
         t = _START_FREQUENCIES / robust_scale(z)
         angles = np.outer(t, z).clip(-1e6, 1e6).astype(np.float32)  # ample for a start, and several times faster
-        modulus = np.hypot(np.cos(angles).mean(axis=1), np.sin(angles).mean(axis=1))
+        cosines, even_weights = _means_and_weights(np.cos(angles), z * z)
+        sines, odd_weights = _means_and_weights(np.sin(angles), z)
+
         alphas, thetas = (
             grid if np.isnan(held) else np.array([held]) for grid, held in zip((_START_ALPHAS, _START_THETAS), fixed)
         )
         k = alphas[:, None, None] / 2
-        theta = thetas[:, None]
-        fitted = np.exp(-theta / k * np.expm1(k * np.log1p((scale * t) ** 2 / (2 * theta))))
-        misses = np.diff((fitted - modulus) / np.sqrt(1.001 - modulus**2), prepend=0)  # neighbours err together
-        i, j = np.unravel_index((misses**2).sum(axis=2).argmin(), misses.shape[:2])
-        # For a small beta the skewness is 3 beta times the mixing variable's standard deviation.
-        spread = np.sqrt(max(2 - alphas[i], 0.01) / (2 * thetas[j]))
-        beta = np.clip(np.mean((z / scale) ** 2 * z / scale) / (3 * spread), -0.4, 0.4)
-        return Start(np.array([alphas[i], thetas[j], beta]), scale, mean)
+        log_growth = np.log1p(t**2 / (2 * thetas[:, None]))
+        misses = np.exp(-thetas[:, None] / k * np.expm1(k * log_growth)) - np.hypot(cosines, sines)
+        i, j = divmod(int(np.vecdot(misses @ even_weights, misses).argmin()), thetas.size)
+
+        # For a small beta the sines are linear in it.
+        rest = max(1 - alphas[i] / 2, 0.005)
+        slopes = cosines * np.sqrt(thetas[j] / rest) * t * np.expm1(-rest * log_growth[j])
+        beta = slopes @ odd_weights @ sines / max(slopes @ odd_weights @ slopes, 1e-300)
+        return Start(np.array([alphas[i], thetas[j], min(max(beta, -0.6), 0.6)]), scale, mean)
 
     def violation(self, shape: Array) -> str:
         alpha, theta, beta = shape
