@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,6 +16,7 @@ from stablets.estimators import kogon_williams
 from stablets.numerics import ecf
 from stablets.support.types import Array
 
+DEFAULT_GRID = np.arange(1, 21) / 20  # in units of its top
 _BLOCK = 8_192
 _CACHED = 1_400  # complex values that stay in the first cache while every lag passes over them
 _BURST = 11
@@ -23,7 +25,10 @@ _NOISE = 2.5  # a characteristic function under this many standard errors is los
 
 @dataclass(frozen=True, eq=False)
 class SampleCodifference:
-    """`values` is (lags from 0, frequencies); `joint` is the characteristic function of each lag's difference."""
+    """`values` is (lags from 0, frequencies); `joint` is the characteristic function of each lag's difference.
+
+    For several series at once, every array but `grid` has an axis for them before that of the frequencies.
+    """
 
     grid: Array
     values: Array
@@ -36,13 +41,17 @@ class SampleCodifference:
         """Each frequency over its value at lag 0."""
         return self.values / self.values[0].real
 
+    def of_series(self, k: int) -> SampleCodifference:
+        """One of several series."""
+        return SampleCodifference(self.grid, self.values[:, k], self.joint[:, k], self.phi[k], self.lost[k])
+
 
 def _is_harmonic(grid: Array, x: Array) -> bool:
     """Whether the grid is the multiples of a step that is not tiny for `x`, so that products can replace tangents."""
     if (np.abs(grid - grid[0] * np.arange(1, grid.size + 1)) > 1e-14 * np.abs(grid)).any():
         return False
-    sines = np.sin(grid[0] * x[:: 1 + x.size // 200])
-    return bool(np.abs(sines).sum() > 3e-3 * sines.size)
+    sines = np.sin(grid[0] * x[..., :: 1 + x.shape[-1] // 200])
+    return bool((np.abs(sines).mean(axis=-1) > 3e-3).all())
 
 
 def centred_waves(x: Array, grid: Array, is_harmonic: bool = False) -> Array:
@@ -57,10 +66,10 @@ def centred_waves(x: Array, grid: Array, is_harmonic: bool = False) -> Array:
 
 
 def _lagged_products(waves: Array, size: int, nlags: int) -> Array:
-    """For each row, the sums of ``waves[t + k] conj(waves[t])`` over t below `size`: (lags from 0, rows)."""
+    """For each row, the sums of ``waves[t + k] conj(waves[t])`` over t below `size`, with the axes reversed."""
     if nlags >= 150:
-        return np.transpose([correlate(row, row[:size], "valid") for row in waves])
-    return np.vecdot(waves[:, None, :size], sliding_window_view(waves, size, axis=1)).T
+        return np.apply_along_axis(lambda row: correlate(row, row[:size], "valid"), -1, waves).T
+    return np.vecdot(waves[..., None, :size], sliding_window_view(waves, size, axis=-1)).T
 
 
 def from_means(products: Array, later: Array, earlier: Array) -> tuple[Array, Array]:
@@ -80,31 +89,31 @@ def is_lost(size: Array, nobs: int) -> Array:
 
 
 def estimate(x: Array, nlags: int, grid: Array) -> SampleCodifference:
-    """At one frequency, all lags are one autocorrelation of exp(i s x) - 1. Centre `x` first."""
-    n = x.size
-    lags = np.arange(nlags + 1)
-    products = np.zeros((nlags + 1, grid.size), dtype=complex)
-    totals = np.zeros(grid.size, dtype=complex)
-    step = -(-n // max(round(n / max(_CACHED, 16 * nlags)), 1))
+    """At one frequency, all lags are one autocorrelation of exp(i s x) - 1. `x` is centred: a series, or one a row."""
+    *series, n = x.shape
+    products = np.zeros((nlags + 1, *series, grid.size), dtype=complex)
+    totals = np.zeros((*series, grid.size), dtype=complex)
+    blocks = max(round(n / max(_CACHED, 16 * nlags)), 1)
+    step = math.ceil(n / blocks)
     is_harmonic = _is_harmonic(grid, x)
     for start in range(0, n, step):
         size = min(step, n - start)
-        block = x[start : start + size + nlags]
-        if block.size < size + nlags:
-            block = np.concatenate([block, np.zeros(size + nlags - block.size, x.dtype)])  # 0 adds nothing
+        block = x[..., start : start + size + nlags]
+        if short := size + nlags - block.shape[-1]:
+            block = np.concatenate([block, np.zeros((*series, short), x.dtype)], axis=-1)  # 0 adds nothing
         waves = centred_waves(block, grid, is_harmonic)
-        totals += waves[:, :size].sum(axis=1)
+        totals += waves[..., :size].sum(axis=-1).T
         products += _lagged_products(waves, size, nlags)
 
     # Each lag's later side lacks the first values, and its earlier side the last.
-    ends = np.zeros((2, nlags + 1, 1))
-    ends[0, 1:, 0] = x[:nlags]
-    ends[1, 1:, 0] = x[::-1][:nlags]
-    cosine, sine = ecf.waves(ends * grid)
-    counts = (n - lags)[:, None]
+    ends = np.zeros((2, nlags + 1, *series))
+    ends[0, 1:] = x.T[:nlags]
+    ends[1, 1:] = x.T[::-1][:nlags]
+    cosine, sine = ecf.waves(ends[..., None] * grid)
+    counts = (n - np.arange(nlags + 1)).reshape(-1, *[1] * x.ndim)
     later, earlier = (totals - (cosine + 1j * sine).cumsum(axis=1)) / counts
     values, joint = from_means(products / counts, later, earlier.conj())
-    values *= np.sqrt(1 - lags / n)[:, None]
+    values *= np.sqrt(counts / n)
     values[0] = values[0].real
     phi = 1 + later[0]
     lost = is_lost(np.minimum(np.abs(joint).min(axis=0), np.abs(phi)), n)
@@ -127,7 +136,7 @@ def estimate_on_default_grid(x: Array, nlags: int, top: float | None = None) -> 
     if top is None:
         top = float(top_frequencies(x[None])[0])
     for _ in range(5):
-        found = estimate(x, nlags, top * np.arange(1, 21) / 20)
+        found = estimate(x, nlags, top * DEFAULT_GRID)
         if not found.lost.any():
             break
         top /= 2
@@ -136,18 +145,14 @@ def estimate_on_default_grid(x: Array, nlags: int, top: float | None = None) -> 
 
 def white_noise_cov(x: Array, found: SampleCodifference) -> tuple[Array, Array]:
     """n times the covariances of the real and of the imaginary parts at one lag, for any i.i.d. law."""
-    r = found.grid.size
-    phi = found.phi
     if _is_harmonic(found.grid, x):
-        cov = ecf.harmonic_cov(ecf.harmonic_means(x[None], found.grid[0], 2 * r)[0])
+        plus, minus = ecf.harmonic_covs(x, found.grid[0], found.grid.size)
     else:
-        cov = ecf.sample_wave_cov(x, found.grid)
-    cc = cov[:r, :r]
-    cs = cov[:r, r:]
-    ss = cov[r:, r:]
-    unit = np.outer(*2 * [np.abs(phi) ** 2 * found.values[0].real])
-    minus = ((cc + ss) ** 2 + (cs.T - cs) ** 2) / unit
-    plus = ((cc - ss) ** 2 + (cs.T + cs) ** 2) / unit
+        plus, minus = ecf.complex_covs(x, found.grid)
+    root = np.abs(found.phi) ** 2 * found.values[0].real
+    unit = root[..., None] * root[..., None, :]
+    plus = (plus.real**2 + plus.imag**2) / unit
+    minus = (minus.real**2 + minus.imag**2) / unit
     return (minus + plus) / 2, (minus - plus) / 2
 
 

@@ -64,10 +64,23 @@ def harmonic_means(rows: Array, step: float, count: int) -> Array:
     return out.reshape(len(rows), -1)[:, :count] / n
 
 
-def harmonic_cov(phi: Array) -> Array:
-    """The covariance of `stacked_waves` at the first half of some harmonics, whose means are `phi`."""
-    table = np.concatenate([phi[::-1].conj(), [1], phi])
-    return model_wave_cov(lambda k: table.take(k + phi.size), np.arange(1, phi.size // 2 + 1))
+def harmonic_covs(x: Array, step: float, count: int) -> tuple[Array, Array]:
+    """`complex_covs` at the multiples of `step`, from the means of twice as many harmonics."""
+    phi = harmonic_means(np.atleast_2d(x), step, 2 * count).reshape(*x.shape[:-1], -1)
+    table = np.concatenate([phi[..., ::-1].conj(), np.ones_like(phi[..., :1]), phi], axis=-1)
+    k = np.arange(1, count + 1)
+    down = phi[..., :count, None]
+    across = phi[..., None, :count]
+    plus = table.take(2 * count + k[:, None] + k, axis=-1) - down * across
+    minus = table.take(2 * count + k[:, None] - k, axis=-1) - down * across.conj()
+    return plus, minus
+
+
+def complex_covs(x: Array, frequencies: Array) -> tuple[Array, Array]:
+    """The sample covariances of exp(i s x) with exp(i t x), and with exp(-i t x), for a series or one a row."""
+    cov = np.apply_along_axis(sample_wave_cov, -1, x, frequencies)
+    (cc, cs), (sc, ss) = (np.split(half, 2, axis=-1) for half in np.split(cov, 2, axis=-2))
+    return cc - ss + 1j * (sc + cs), cc + ss + 1j * (sc - cs)
 
 
 def ecf_minus_one(rows: Array, frequencies: Array) -> Array:

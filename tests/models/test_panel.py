@@ -9,6 +9,7 @@ from scipy import stats
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 import stablets as st
+from stablets.models.residual_tests import residual_tests
 
 KINDS = [
     {"filter": "gaussian", "garch": (1, 1)},
@@ -135,3 +136,17 @@ def test_a_column_that_fails_is_named_and_the_rest_stay(short):
     pd.testing.assert_series_equal(
         res.filters["sp500"].params, st.StableARMA(short["sp500"], order=(1, 0)).fit().params
     )
+
+
+@pytest.mark.parametrize("unit", [1e-60, 1.0])
+def test_many_residual_tests_are_those_of_each_series(unit):
+    """From 200 series they are in single precision."""
+    columns = [unit * st.Stable(alpha, 0.3).rvs(600, rng=k) for k, alpha in enumerate(np.linspace(0.6, 2, 200))]
+    tests = residual_tests(columns, [k % 2 for k in range(200)])
+    for k in range(0, 200, 13):
+        lags, test = tests[k]
+        alone = residual_tests([columns[k]], [k % 2])[0][1]
+        assert test.statistic == pytest.approx(
+            st.Codifference(columns[k], nlags=lags).fit().portmanteau().statistic, rel=1e-3
+        )
+        assert test.df == pytest.approx(alone.df, abs=1e-3)

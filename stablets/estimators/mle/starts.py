@@ -96,7 +96,7 @@ def _losses(size: Array, smooth: Array, power: float) -> Array:
             squares **= 2 / power
         widths = np.maximum(_medians(squares[..., :: 1 + n // _MEDIAN_ROWS]), 1e-15)
         squares += 5 * widths[..., None]
-    totals = 2 * np.log(squares).sum(axis=-1) + np.log(levels).sum(axis=-1) / power
+    totals = 2 * np.log(squares, out=squares).sum(axis=-1) + np.log(levels, out=levels).sum(axis=-1) / power
     return totals / n - 1.5 * np.log(widths)
 
 

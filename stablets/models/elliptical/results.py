@@ -187,6 +187,14 @@ class EllipticalResults(HasLikelihood, Results["EllipticalModel"]):
         return errors / self.nobs
 
     @property
+    def marginal_estimates(self) -> pd.DataFrame:
+        """`marginals` without the standard errors, which cost a pass over the data.
+
+        :meta private:
+        """
+        return pd.DataFrame(self._margins.params, index=self.model.data.names, columns=list(_MARGIN), copy=True)
+
+    @property
     def marginals(self) -> pd.DataFrame:
         """Each column's own stable fit (S0), and its standard errors."""
         values = np.hstack([self._margins.params, self._marginal_errors])

@@ -35,8 +35,7 @@ def method_text(results: EllipticalResults) -> str:
 
 def body(results: EllipticalResults, alpha: float, if_rejected: str) -> tuple[list[Table], list[str]]:
     """Its length does not grow past `FULL_UP_TO` columns. `if_rejected` is the advice if the law is not elliptical."""
-    marginals = results.marginals
-    tables = _estimates(results, marginals, alpha)
+    tables = _estimates(results, alpha)
     test = results.ellipticity_test()
     state, notes = _correction(results)
     facts: dict[str, Cell] = {
@@ -58,7 +57,9 @@ def body(results: EllipticalResults, alpha: float, if_rejected: str) -> tuple[li
         notes.append(ALPHA_AT_TWO)
     if test.pvalue < 0.05:
         notes.append(f"Equal alphas and zero betas are rejected at 5%. {if_rejected}")
-    if abs((mean := marginals["alpha"].mean()) - results.alpha) > max(0.1, marginals["alpha_se"].mean()):
+    mean = results.marginal_estimates["alpha"].mean()
+    gap = abs(mean - results.alpha)
+    if gap > 0.1 and not gap <= results.marginals["alpha_se"].mean():
         notes.append(
             f"The joint alpha ({results.alpha:.2f}) is far from the margins' mean ({mean:.2f}): the rows are not "
             "independent draws of one elliptical law. Volatility clustering does this; see EllipticalARMA."
@@ -66,7 +67,7 @@ def body(results: EllipticalResults, alpha: float, if_rejected: str) -> tuple[li
     return tables, [*notes, "The characteristic function is exp(i u'loc - (u'Qu)^(alpha/2)), with Q the dispersion."]
 
 
-def _estimates(results: EllipticalResults, marginals: pd.DataFrame, alpha: float) -> list[Table]:
+def _estimates(results: EllipticalResults, alpha: float) -> list[Table]:
     dim = len(results.loc)
     in_full = dim <= FULL_UP_TO
     shown = pd.Series({"alpha": results.alpha})
@@ -78,13 +79,13 @@ def _estimates(results: EllipticalResults, marginals: pd.DataFrame, alpha: float
     if in_full:
         matrices["Tail dependence"] = results.tail_dependence()
         tables += [frame_table(m, title, None if title == "Dispersion" else 3) for title, m in matrices.items()]
-        listed = marginals[["alpha", "alpha_se", "beta", "beta_se", "scale", "loc"]]
+        listed = results.marginals[["alpha", "alpha_se", "beta", "beta_se", "scale", "loc"]]
         return [*tables, frame_table(listed, "Marginal fits (S0)")]
     below = np.tri(dim, k=-1, dtype=bool)
     ranges = {"Location": results.loc, "Dispersion, diagonal": np.diag(results.dispersion)}
     ranges |= {f"{title}, pairs": matrix.to_numpy()[below] for title, matrix in matrices.items()}
     ranges["Tail dependence, pairs"] = tail_dependence(results.alpha, ranges["Correlation, pairs"])
-    ranges |= {f"Marginal {name}": marginals[name] for name in ("alpha", "beta", "scale")}
+    ranges |= {f"Marginal {name}": results.marginal_estimates[name] for name in ("alpha", "beta", "scale")}
     return [*tables, range_table(ranges, f"Across the {dim} columns")]
 
 
