@@ -69,3 +69,16 @@ def test_robust_errors_cover(garch_series, assert_rate):
     truth = [0.05, 0.05, 0.03, 0.85, 1.7, 0.2]
     fits = [st.StableGARCH(garch_series(*truth, 2_500, k)).fit() for k in range(150)]
     assert_rate([np.abs(f.params - truth) < 1.96 * f.bse for f in fits], 0.93, 0.97)
+
+
+def test_an_omega_of_zero_is_a_boundary():
+    """A scale that only decays needs no floor. The search nears 0 by its log, and never reaches a bound."""
+    z = st.Stable(1.9).rvs(500, rng=0)
+    decaying = st.StableGARCH(z * 0.99 ** np.arange(500)).fit()
+    assert decaying.params["omega"] < 1e-9
+    assert np.isnan(decaying.bse["omega"])
+    assert decaying.bse[["const", "garch.L1"]].gt(0).all()
+    assert "omega is in effect 0" in str(decaying.summary())
+    usual = st.StableGARCH(st.datasets.markets()["sp500"]).fit()
+    assert usual.bse["omega"] > 0
+    assert "omega is in effect 0" not in str(usual.summary())

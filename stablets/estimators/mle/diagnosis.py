@@ -8,13 +8,20 @@ from stablets.estimators.mle.layout import Layout
 from stablets.estimators.mle.likelihood import Likelihood
 from stablets.estimators.mle.recursions import Residuals, Scales
 from stablets.estimators.robust import heavy_tie
+from stablets.numerics.optimize import Point
 from stablets.support.findings import Finding, Kind
 from stablets.support.types import Array
 
+_FLAT = 1e-4  # omega is then within a hundredth of a standard error of 0
 COLLAPSED = (
     "the scale collapses to almost nothing over part of the sample, as it does where prices are stale or "
     "pegged; leave that part out"
 )
+
+
+def omega_vanishes(point: Point, place: int) -> bool:
+    """Whether the likelihood has gone flat in the log of omega, at this `place`, as it does on the way to 0."""
+    return bool(abs(point.hessian[place, place]) < _FLAT)
 
 
 def boundary_findings(layout: Layout, params: Array, on_bound: Array) -> list[Finding]:
@@ -24,6 +31,8 @@ def boundary_findings(layout: Layout, params: Array, on_bound: Array) -> list[Fi
     notes = []
     if edge.arch.any() or edge.asym.any() or edge.garch.any():
         notes.append("A coefficient of the scale is on its boundary and has no standard error.")
+    if layout.arch and edge.omega[0]:
+        notes.append("omega is in effect 0, its boundary, and has no standard error. The scale has no floor.")
     if layout.garch and not (part.arch.any() or part.asym.any()):
         notes.append("With no arch effect, omega and the garch coefficients are not identified.")
     if edge.ma.any():
