@@ -174,3 +174,12 @@ def test_single_precision_for_many_columns_is_far_within_the_sampling_error(alph
     assert statistic == pytest.approx(exact_statistic, rel=1e-3)
     for found, exact in zip(correlations, exact_correlations):
         assert (found - exact).abs().mean(axis=None) < 1e-5
+
+
+def test_near_twins_among_many_columns_are_shrunk_in_double_precision(monkeypatch):
+    x = st.EllipticalStable(1.7, 0.5 + 0.5 * np.eye(200)).rvs(600, rng=0)
+    x[:, 1] = x[:, 0] + 3e-4 * np.random.default_rng(1).normal(size=600)
+    found = st.EllipticalModel(x).fit("shrinkage", warn=False).correlation
+    monkeypatch.setattr("stablets.numerics.arrays._SINGLE_FROM", 201)
+    exact = st.EllipticalModel(x).fit("shrinkage", warn=False).correlation
+    np.testing.assert_allclose(found, exact, atol=2e-5)

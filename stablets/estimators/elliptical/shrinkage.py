@@ -21,6 +21,7 @@ from stablets.support.types import Array
 
 _MOST_PASSES = 500
 _LEAST_STEP = 0.25
+_SINGLE_CONDITION = 1e5  # past this, single precision cannot resolve the least eigenvalue
 _UNSETTLED = "the scatter matrix did not settle"
 
 
@@ -54,6 +55,8 @@ def fit_scatter(u: Array) -> Scatter:
             sample[columns[:, None], columns] += scatter * (periods.size / n)
         values, vectors = np.linalg.eigh(sample)
         values = shrunk_spectrum(values, nobs)
+        if values.max() > _SINGLE_CONDITION * values.min():
+            rows = u
         root = vectors * np.sqrt(values)
         move = root @ root.T - matrix
         last_change = change

@@ -59,7 +59,7 @@ def body(results: EllipticalResults, alpha: float, if_rejected: str) -> tuple[li
         notes.append(f"Equal alphas and zero betas are rejected at 5%. {if_rejected}")
     mean = results.marginal_estimates["alpha"].mean()
     gap = abs(mean - results.alpha)
-    if gap > 0.1 and not gap <= results.marginals["alpha_se"].mean():
+    if gap > 0.1 and gap > np.nan_to_num(results.marginals["alpha_se"].mean()):
         notes.append(
             f"The joint alpha ({results.alpha:.2f}) is far from the margins' mean ({mean:.2f}): the rows are not "
             "independent draws of one elliptical law. Volatility clustering does this; see EllipticalARMA."
