@@ -30,16 +30,25 @@ def _directions(pairs: str) -> list[tuple[float, float]]:
     return [(1.0, 1.0), (_NEAR, _FAR), (_FAR, _NEAR)] if pairs == "regression" else [(1.0, 1.0)]
 
 
-def _combine(pairs: str, squares: Array) -> tuple[Array, Array]:
-    """Correlations from squared scales (directions, 2, pairs), with their derivatives in those."""
+def _correlations(pairs: str, squares: Array) -> Array:
+    """From squared scales (directions, 2, pairs)."""
     plus, minus = squares[0]
     if pairs == "ratio":
-        return (plus - minus) / (plus + minus), np.array([[2 * minus, -2 * plus]]) / (plus + minus) ** 2
+        return (plus - minus) / (plus + minus)
     if pairs == "sum":
-        return plus / 2 - 1, np.array([[[0.5], [0.0]]])
+        return plus / 2 - 1
+    return (_slopes(pairs, squares) * squares).sum(axis=(0, 1))
+
+
+def _slopes(pairs: str, squares: Array) -> Array:
+    """The derivatives of `_correlations` in the squared scales."""
+    plus, minus = squares[0]
+    if pairs == "ratio":
+        return np.array([[2 * minus, -2 * plus]]) / (plus + minus) ** 2
+    if pairs == "sum":
+        return np.array([[[0.5], [0.0]]])
     cross = np.prod(_directions(pairs), axis=1)
-    slopes = np.multiply.outer(cross / (4 * cross @ cross), [[1.0], [-1.0]])
-    return (slopes * squares).sum(axis=(0, 1)), slopes
+    return np.multiply.outer(cross / (4 * cross @ cross), [[1.0], [-1.0]])
 
 
 def _scales(alpha: float, margins: Margins) -> WaveScales | LikelihoodScales:
@@ -62,7 +71,8 @@ class Projection(EllipticalEstimate):
 
         def of_correlation(i: Array, j: Array) -> Array:
             squares = self.squares[:, :, i * (i - 1) // 2 + j]
-            correlation, slopes = _combine(self.pairs, squares)
+            correlation = _correlations(self.pairs, squares)
+            slopes = _slopes(self.pairs, squares)
             out = np.zeros((i.size, z.shape[1]))
             on_alpha = 0.0
             on_i = 0.0
@@ -96,7 +106,8 @@ class Projection(EllipticalEstimate):
     def _terms(self, engine: WaveScales, z: Array, by_alpha: Array, by_log_scale: Array) -> list[Term]:
         """The influence on every entry off the diagonal, over its two scales, in single precision."""
         squares = self.squares[0]
-        correlation, slopes = _combine(self.pairs, self.squares)
+        correlation = _correlations(self.pairs, self.squares)
+        slopes = _slopes(self.pairs, self.squares)
         gains = 2 * slopes[0] * squares
         cosines, shifts = engine.on_ladder(np.sqrt(squares))
         rows = np.clip(z, -1e6, 1e6).astype(np.float32)
@@ -119,7 +130,7 @@ def fit(rows: Array, margins: Margins, pairs: str) -> Projection:
     z = margins.standardised(rows)
     squares = np.array([engine.squared(z, a, b) for a, b in _directions(pairs)])
     correlation = np.zeros((len(z), len(z)))
-    correlation[np.tri(len(z), k=-1, dtype=bool)] = _combine(pairs, squares)[0]
+    correlation[np.tri(len(z), k=-1, dtype=bool)] = _correlations(pairs, squares)
     correlation += correlation.T
     if (counts := gaps.common_counts(rows)) is not None:
         correlation = _filled(correlation, unknown_pairs(counts))

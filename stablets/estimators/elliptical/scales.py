@@ -18,6 +18,7 @@ _WINDOW = 5
 _MAX_RUNGS = 36
 _ANCHOR = 0.7  # a pair's window is placed about the first rung where -log phi passes this
 _SINGLE_BELOW = 30.0  # the frequency from which an angle needs double precision
+_AT_ONCE = 16_384  # pairs, so that their windows stay in cache
 _BINS = np.geomspace(0.35, 3.0, 48)
 
 
@@ -25,7 +26,7 @@ class WaveScales:
     """Likelihood projections on five cosines, taken from one ladder of frequencies.
 
     Each rung costs two matrix products for all pairs. The ladder grows until the most nearly collinear
-    pair has its window, so small scales are estimated as well as large ones.
+    pair has its window, so small scales are estimated as well as large ones. The last few pairs climb it alone.
     """
 
     def __init__(self, alpha: float):
@@ -51,28 +52,29 @@ class WaveScales:
         lower = np.flatnonzero(np.tri(len(z), k=-1, dtype=bool))
         anchor = np.zeros(2 * lower.size, dtype=np.int8)  # 0 until the pair has passed it
         coarse = arrays.coarse(z, len(z))
-        window = np.zeros((_WINDOW, anchor.size), dtype=coarse.dtype)
+        out = np.empty(anchor.size)
         counts = gaps.common_counts(z)
         recent: list[Array] = []
         for rung in range(_MAX_RUNGS):
             t = (self.lowest * _RUNG**rung) ** (1 / self.alpha)
             rows = coarse if t < _SINGLE_BELOW else z
-            means = ecf.pair_cosines(rows, a * t, b * t, lower, counts).ravel()
+            is_open = (anchor == 0) | (anchor == rung - 1)
+            if np.count_nonzero(is_open) > len(z):
+                means = ecf.pair_cosines(rows, a * t, b * t, lower, counts).ravel()
+            else:
+                means = _few_cosines(rows, a * t, b * t, lower, np.flatnonzero(is_open))
             recent = [*recent[1 - _WINDOW :], means]
             if rung > _BELOW:
-                done = anchor == rung - 1
-                for row, values in zip(window, recent):
-                    row += values * done
+                done = np.flatnonzero(anchor == rung - 1)
+                for start in range(0, done.size, _AT_ONCE):
+                    some = done[start : start + _AT_ONCE]
+                    window = np.array([values.take(some) for values in recent])
+                    out[some] = self._solve(window) / (self.lowest * _RUNG ** (rung - 1))
                 if anchor.all():
                     break
             if rung >= _BELOW:
                 passed = means < (math.exp(-_ANCHOR) if rung < _MAX_RUNGS - 2 else math.inf)
                 anchor += np.int8(rung) * (passed & (anchor == 0))
-        out = np.empty(anchor.size)
-        ladder = self.lowest * _RUNG ** np.arange(_MAX_RUNGS)
-        for start in range(0, out.size, 16_384):
-            some = slice(start, start + 16_384)
-            out[some] = self._solve(window[:, some]) / ladder.take(anchor[some])
         return (out ** (2 / self.alpha)).reshape(2, -1)
 
     def _solve(self, means: Array) -> Array:
@@ -119,6 +121,17 @@ class WaveScales:
             t = ((offset * decay) ** (1 / self.alpha)).astype(np.float32)
             out += weights[slot, None].astype(np.float32) * np.cos(t[:, None] * z)
         return _centred(out), self._by_alpha[slot]
+
+
+def _few_cosines(rows: Array, a: float, b: float, cells: Array, wanted: Array) -> Array:
+    """The flattened `ecf.pair_cosines` at the places `wanted` alone, with 0 elsewhere."""
+    is_difference, pair = np.divmod(wanted, cells.size)
+    i, j = np.divmod(cells[pair], len(rows))
+    signed = np.where(is_difference, -b, b).astype(rows.dtype)
+    cosines = np.cos(float(a) * rows[i] + signed[:, None] * rows[j])
+    means = np.zeros(2 * cells.size, dtype=rows.dtype)
+    means[wanted] = _mean(cosines, ~np.isnan(cosines))
+    return means
 
 
 def _centred(effects: Array) -> Array:
