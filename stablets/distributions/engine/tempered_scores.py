@@ -19,6 +19,7 @@ import numpy as np
 from stablets.distributions.engine import exponent
 from stablets.distributions.engine.scores import Scores, take_logs
 from stablets.distributions.engine.tempered import ANGLE, hyperbola
+from stablets.numerics import ecf
 from stablets.numerics.interpolation import chebyshev_basis, interpolate_by_panel
 from stablets.numerics.jets import Jet
 from stablets.support.types import Array
@@ -83,7 +84,8 @@ def _at_nodes(k: float, m: float, w: Array) -> Array:
     steps = ends / (count - 1)
     path, slope = hyperbola(steps * np.arange(count))
     offset = width * path
-    log_q = np.log((gap - offset) * (1 + vertex + offset))
+    q_on_path = (gap - offset) * (1 + vertex + offset)
+    log_q = np.log(np.abs(q_on_path)) + 1j * np.angle(q_on_path)  # NumPy's complex log is several times slower
     masses = m * np.exp(k * log_q)
 
     by_k = -masses * log_q
@@ -91,8 +93,12 @@ def _at_nodes(k: float, m: float, w: Array) -> Array:
     factors = exponent.derivative_factors(-vertex - offset, by_k, by_m, by_k * log_q, by_k)
     factors[9] += by_m
     slope[:, 0] /= 2
-    waves = np.exp((mass - masses)[:, :, None] - offset[:, :, None] * w[:, None])
-    values = ((factors * slope).transpose(1, 0, 2) @ waves).imag.transpose(1, 0, 2).copy()
+    level = (mass - masses)[:, :, None]
+    size = np.exp(level.real - offset.real[:, :, None] * w[:, None])
+    cosine, sine = ecf.waves(level.imag - offset.imag[:, :, None] * w[:, None])
+    waves = np.stack([sine * size, (cosine + 1) * size], axis=2).reshape(len(w), 2 * count, -1)
+    parts = (factors * slope).view(float).transpose(1, 0, 2)  # real and imaginary by turns
+    values = (parts @ waves).transpose(1, 0, 2).copy()  # the imaginary part of the sum
     values[0] = np.maximum(np.abs(values[0]), 1e-300)
     take_logs(values)
     values[0] += m - mass - vertex * w + np.log(width * steps / np.pi)
@@ -122,6 +128,8 @@ def _table(k: float, m: float, tilt: float, low: float, high: float) -> _Table:
         depth = np.clip(normaliser - (values[0] + tilt * w).max(axis=1), 0, 14)
         good = (np.abs(series[0, :, -1]) < _TOLERANCE * np.exp(depth / 2)) | (halving == _HALVINGS)
         kept.append((centres[good], halves[good], series[:, good]))
+        if good.all():
+            break
         halves = halves[~good] / 2
         centres = np.concatenate([centres[~good] - halves, centres[~good] + halves])
         halves = np.tile(halves, 2)
