@@ -36,7 +36,8 @@ def fit(y: Array, design: Array, layout: Layout, fixed: Array, start: Array | No
     on_bound = np.zeros(fixed.size, dtype=bool)
     on_bound[free] = (found.x <= coordinates.low) | (found.x >= coordinates.high)
     if layout.arch and free[layout.mean_size]:
-        on_bound[layout.mean_size] |= diagnosis.omega_vanishes(found.point, np.count_nonzero(free[: layout.mean_size]))
+        place_of_omega = int(free[: layout.mean_size].sum())
+        on_bound[layout.mean_size] |= diagnosis.omega_vanishes(found.point, place_of_omega)
     # A parameter without effect gets a conventional value, and no standard error.
     conventional = np.full(fixed.size, np.nan)
     conventional[layout.shape] = layout.law.idle(params[layout.shape])
