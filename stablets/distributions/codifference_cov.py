@@ -8,11 +8,8 @@ of such terms follow from the characteristic function, and are summed over all s
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.sparse import csr_array
 
 from stablets.distributions.engine import exponent
 from stablets.distributions.stable import Stable
@@ -21,10 +18,6 @@ from stablets.support.types import Array
 
 _BLOCK = 60_000
 _MAX_TERMS = 2e9
-_TABLE_FROM = 20_000  # pairs of lags times the terms in one sum
-_REACH = 24.0  # of the table, in log|x|
-_NODES = 4_001
-_SMALL = 3e-3  # of an exponent, below which two terms of its series are as accurate as the table
 
 
 class LimitCovariance:
@@ -135,54 +128,3 @@ class LimitCovariance:
                 plus, minus = self._long_run(u, v)
                 out += np.real(a * b * plus + a * np.conj(b) * minus) / 2
         return out / (4 * np.outer(self.norm, self.norm))
-
-
-class TabulatedCovariance(LimitCovariance):
-    """The same from a table of the terms: to about 1e-5 of a variance for alpha above 1.3, and coarser below."""
-
-    def pays(self, nlags: int) -> bool:
-        """Whether the table serves this law, and is quicker for all pairs of so many lags."""
-        is_homogeneous = not self.beta or abs(self.alpha - 1) >= 0.01
-        return is_homogeneous and nlags**2 * (self.head + nlags) * (self.memory + nlags) > _TABLE_FROM
-
-    @cached_property
-    def _table(self) -> Array:
-        """One term of `_excess` for coefficients with a product of size 1, by their quotient x and the ratio."""
-        u = np.exp(np.linspace(-_REACH, _REACH, _NODES) / 2)[:, None]
-        v = self.ratios / u
-        alone_u = self._log_cf(u)
-        alone_v = self._log_cf(self.ratios) / u**self.alpha
-        terms = np.hstack([self._log_cf(u + v) - alone_v, self._log_cf(u - v) - alone_v.conj()]) - alone_u
-        # A negative quotient is a positive one with the other sign of the ratio, all reflected.
-        table = np.vstack([terms, np.roll(terms, self.ratios.size, axis=1).conj()])
-        return table.astype(np.complex64 if self.beta else np.float32)
-
-    def _excess(self, u: Array, form: Array, weights: Array) -> Array:
-        """By linear interpolation in log|x|."""
-        products = u * form
-        shift, term = np.nonzero(products)
-        quotient = u[shift, term] / form[term]
-        place = (np.clip(np.log(np.abs(quotient)) / _REACH, -1, 1 - 1e-12) + 1) * (_NODES - 1) / 2
-        share, cell = np.modf(place)
-        cell = cell.astype(np.intp) + _NODES * (quotient < 0)
-        size = np.abs(products[shift, term]) ** (self.alpha / 2) * weights[term]
-        # A negative coefficient of V turns the term into its conjugate, so those are summed in rows of their own.
-        row = shift + len(u) * (form[term] < 0) if self.beta else shift
-        entries = np.concatenate([size * (1 - share), size * share])
-        unit = entries.max(initial=1e-300)
-        entries = np.where(entries > 1e-25 * unit, entries / unit, 0).astype(np.float32)  # subnormals are slow
-        places = (np.tile(row, 2), np.concatenate([cell, cell + 1]))
-        sums = csr_array((entries, places), shape=(2 * len(u), 2 * _NODES)) @ self._table.view(np.float32)
-        positive, negative = np.split(sums.view(self._table.dtype), 2)
-        return np.float64(unit) * (positive + negative.conj())
-
-    def _over_shifts(self, excess_by_shift: Array) -> Array:
-        """The far shifts, which are most, are summed before the frequencies are paired."""
-        most_unit = np.zeros(self.ratios.size)
-        np.maximum.at(most_unit, self.slots, self.unit[:, None])
-        is_large = (np.abs(excess_by_shift) * np.tile(most_unit, 2)).max(axis=1) > _SMALL
-        near = np.flatnonzero(is_large).max(initial=0) + 1
-        far = excess_by_shift[near:]
-        first, second = (sums.reshape(2, -1)[:, self.slots] for sums in (far.sum(axis=0), (far * far).sum(axis=0)))
-        unit = self.unit[:, None]
-        return super()._over_shifts(excess_by_shift[:near]) + unit * (first + unit * second / 2)

@@ -7,7 +7,8 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stablets.distributions.codifference_cov import LimitCovariance, TabulatedCovariance
+from stablets.distributions.codifference_cov import LimitCovariance
+from stablets.distributions.codifference_table import TabulatedCovariance
 from stablets.distributions.stable import Stable, weighted_sums
 from stablets.numerics import polynomials
 from stablets.support import checks, limits
